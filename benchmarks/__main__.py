@@ -8,8 +8,8 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from boilbench.console import say_table, tell
-from rig.errors import suggest
+from boilbench.text.console import say_table, tell
+from rig.common.errors import suggest
 
 # benchmark: {figure: (what it is, "≤" or "≥", aim)}
 AIMS: dict[str, dict[str, tuple[str, str, float]]] = {

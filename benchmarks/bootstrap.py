@@ -10,11 +10,11 @@ import lmfit
 import numpy as np
 
 from benchmarks.processes import seconds
-from fitting.diagnostics.bootstrap import bootstrap, resampled_runs
-from fitting.estimation import solve_study
-from fitting.options import FitOptions
-from fitting.study import prepare
-from rig.arrays import Array, Indices
+from fitting.model.options import FitOptions
+from fitting.regression.diagnostics.bootstrap import bootstrap, resampled_runs
+from fitting.regression.estimation import solve_study
+from fitting.regression.study import prepare
+from rig.common.arrays import Array, Indices
 from validation.campaigns import MODEL, campaign
 
 POINTS, RESAMPLES, REPEATS = 2000, 2000, 5
@@ -25,13 +25,13 @@ def lmfit_loop(design: Array, target: Array, start: Array, counts: Indices) -> A
     for index, value in enumerate(start):
         parameters.add(f"theta{index}", value=value)
 
-    def misses(current: Any, x: Array, y: Array) -> Array:
+    def residuals(current: Any, x: Array, y: Array) -> Array:
         return np.asarray(x @ list(current.valuesdict().values()) - y)
 
     thetas = []
     for times in counts:
         rows = np.repeat(np.arange(len(target)), times)
-        result = lmfit.minimize(misses, parameters, args=(design[rows], target[rows]))
+        result = lmfit.minimize(residuals, parameters, args=(design[rows], target[rows]))
         thetas.append(list(result.params.valuesdict().values()))
     return np.array(thetas)
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.processes import best_of, python
-from reduction.bench import Bench
-from rig.run import Run, Trace
-from rig.runfile import write_run
+from reduction.bench.file import Bench
+from rig.runfile.run import Run, Trace
+from rig.runfile.writing import write_run
 
 ROWS, MANY_ROWS = 1_000_000, 10_000_000
 ROWS_PER_STEP, PERIOD = 3600, 0.5

@@ -16,12 +16,12 @@ from types import FunctionType, ModuleType
 
 import numpy as np
 
+from boilbench.demo.live import demo_bench
 from boilbench.live.analysis import analyse
 from boilbench.live.analyst import Analyst
-from boilbench.live.demo import demo_bench
 from boilbench.live.monitor import Monitor
 from boilbench.live.state import page_state
-from reduction.bench import Bench
+from reduction.bench.file import Bench
 from rig.recording.recorder import Recorder
 from rig.recording.sampling import Sampler
 from rig.runfile.layout import reading_type

@@ -4,8 +4,8 @@ import numpy as np
 from CoolProp.CoolProp import PropsSI
 
 from benchmarks.processes import seconds
-from reduction.fluids import saturation
-from rig.arrays import Array
+from reduction.properties.fluids import saturation
+from rig.common.arrays import Array
 
 STATES = 100_000
 LIQUID = {"T": "T", "rho_l": "D", "sigma": "I", "cp_l": "C", "k_l": "L", "mu_l": "V"}

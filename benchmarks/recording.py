@@ -15,10 +15,10 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from boilbench.live.monitor import Monitor
-from reduction.bench import Bench
+from reduction.bench.file import Bench
 from rig.recording.recorder import Recorder
 from rig.recording.sampling import Sampler
-from rig.runfile import summarize_run
+from rig.runfile.summary import summarize_run
 
 NAMES = [f"T{number}" for number in range(12)]
 SECONDS = 2.0

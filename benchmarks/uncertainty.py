@@ -4,14 +4,14 @@ import numpy as np
 from GTC import type_b, ureal
 
 from benchmarks.processes import seconds
-from reduction.bench import Bench
-from reduction.measurement import channels_read, pose
-from reduction.sampling import sample_ramp
-from reduction.signals import Signals
+from reduction.bench.file import Bench
+from reduction.pipeline.measurement import channels_read, measurement_model
 from reduction.steady import find_windows
+from reduction.steady.means import sample_ramp
 from reduction.uncertainty.linear import propagate
-from rig.arrays import Array
-from rig.run import Run, Trace
+from rig.common.arrays import Array
+from rig.runfile.run import Run, Trace
+from rig.signals.calibrated import Signals
 
 POINTS, AT_ONCE = 100_000, 8192
 DEPTHS = {"T1": 0.05, "T2": 0.04, "T3": 0.03, "T4": 0.02, "T5": 0.01}
@@ -44,7 +44,7 @@ def measure() -> dict[str, float]:
     time, bench = np.arange(float(POINTS)), Bench.parse(BENCH)
     signals = Signals(Run("simulated", time, time, traces), bench, channels_read(bench))
     windows = find_windows(time, {}, bench.steady)
-    problem = pose(bench, signals, windows, sample_ramp(signals, windows))
+    problem = measurement_model(bench, signals, windows, sample_ramp(signals, windows))
     ours: list[Array] = []
     theirs: list[tuple[float, float, float]] = []
 

@@ -1,7 +1,7 @@
 from . import design as design
-from .plotting import plot_curves as plot_curves
-from .plotting import plot_parity as plot_parity
-from .recording import Recording as Recording
-from .recording import record as record
+from .live.recording import Recording as Recording
+from .live.recording import record as record
+from .report.plotting import plot_curves as plot_curves
+from .report.plotting import plot_parity as plot_parity
 from .report.writing import write_report as write_report
-from .virtual import virtual_bench as virtual_bench
+from .simulation import virtual_bench as virtual_bench

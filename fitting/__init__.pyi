@@ -1,7 +1,7 @@
-from .comparison import Comparison as Comparison
-from .comparison import compare as compare
-from .literature.correlation import Correlation as Correlation
-from .options import FitOptions as FitOptions
-from .prediction import load_correlation as load_correlation
-from .regression import fit as fit
-from .result import Fit as Fit
+from .comparison.ranking import Comparison as Comparison
+from .comparison.ranking import compare as compare
+from .correlations.correlation import Correlation as Correlation
+from .correlations.prediction import load_correlation as load_correlation
+from .model.options import FitOptions as FitOptions
+from .regression.fit import fit as fit
+from .regression.result import Fit as Fit

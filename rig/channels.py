@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from rig.errors import InputError
-from rig.settings import Settings, TemperatureSource
-from rig.units import conversion, parse_quantity, same_kind, split_number
+from rig.common.errors import InputError
+from rig.common.settings import Settings, TemperatureSource
+from rig.common.units import conversion, parse_quantity, same_kind, split_number
 
 
 @dataclass(frozen=True)

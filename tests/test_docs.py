@@ -8,8 +8,8 @@ import shutil
 import pytest
 
 from boilbench.cli import COMMANDS
-from reduction.bench import Bench
-from reduction.flags import FLAGS
+from reduction.bench.file import Bench
+from reduction.points.flags import FLAGS
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.signal import lfilter
 
-from rig.arrays import Array
-from rig.run import Run, Trace
+from rig.common.arrays import Array
+from rig.runfile.run import Run, Trace
 
 ROWS = 300
 _AUTOCORRELATION = 0.9

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from fitting.conditions import Conditions
-from fitting.groups import GROUPS
+from fitting.model.conditions import Conditions
+from fitting.model.groups import GROUPS
 
 MODEL = "Nu = f(Re, We*, K_delta, h/lc)"
 # Invented for the simulation; they are no one's measurement.

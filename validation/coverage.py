@@ -6,8 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from reduction.bench import Bench
-from reduction.pipeline import reduce_run
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run
 from validation.benches import KINDS
 
 CASES = {10.0: 150e3, 1.0: 30e3}  # superheat in K: flux in W/m²

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from reduction.features import confinement, curve_features
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 Rng = np.random.Generator
 FEATURES = ("onset", "hysteresis", "knee", "crisis")

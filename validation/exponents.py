@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.estimation import solve_study
-from fitting.options import FitOptions
-from fitting.study import prepare
-from rig.arrays import Array
+from fitting.model.options import FitOptions
+from fitting.regression.estimation import solve_study
+from fitting.regression.study import prepare
+from rig.common.arrays import Array
 from validation.campaigns import MODEL, TRUE_EXPONENTS, campaign
 
 DEFAULT, BOOTSTRAP = FitOptions(), FitOptions(intervals="bootstrap")

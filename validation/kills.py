@@ -19,13 +19,14 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from rig.bench import Wiring
 from rig.drivers import ManualDriver, Reading
 from rig.recording.recorder import Recorder
 from rig.recording.sampling import Sampler
-from rig.runfile import read_run, summarize_run
 from rig.runfile.layout import Rows
+from rig.runfile.reading import read_run
 from rig.runfile.recovery import recover_run
+from rig.runfile.summary import summarize_run
+from rig.wiring.bench import Wiring
 
 CHANNELS = 12
 NOTE = "Бульбашки зриваються з краю. " * 20

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from boilbench.examples import chamber, lumped, spray, tray
-from reduction.bench import Bench
-from reduction.drops import fit_drops
-from reduction.pipeline import reduce_run
-from reduction.points import join_points
-from rig.importing import load_input
+from reduction.bench.file import Bench
+from reduction.physics.drops import fit_drops
+from reduction.pipeline.one_run import reduce_run
+from reduction.points.table import join_points
+from rig.convert.importing import load_input
 
 EXAMPLES = {"chamber": chamber, "tray": tray, "spray": spray, "lumped": lumped}
 

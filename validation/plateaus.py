@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reduction.bench import Bench
-from reduction.pipeline import reduce_run
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run
 from reduction.steady import SteadySettings, find_windows
-from rig.run import Run, Trace
+from rig.runfile.run import Run, Trace
 from validation.stepped_runs import Recipe, simulate
 
 Rng = np.random.Generator

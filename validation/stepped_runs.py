@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 POOL = 373.15  # K
 

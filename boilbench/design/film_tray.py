@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 
 from boilbench.design.keys import Key, calculator
 from boilbench.design.result import Design
-from fitting.literature.films import DIMPLED, SMOOTH, dimpled, smooth
-from reduction.air import dry_air
-from reduction.fluids import saturation
-from rig.errors import InputError
+from fitting.correlations.films import DIMPLED, SMOOTH, dimpled, smooth
+from reduction.properties.air import dry_air
+from reduction.properties.fluids import saturation
+from rig.common.errors import InputError
 
 _LENGTHS = (1e-9, 1e9)  # m, searched for a wanted cooling
 _DIMPLED_SLOPE = 30.0

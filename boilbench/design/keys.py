@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar
 
-from rig.errors import InputError, suggest, warn
-from rig.settings import read_quantity
-from rig.units import split_number
+from rig.common.errors import InputError, suggest, warn
+from rig.common.settings import read_quantity
+from rig.common.units import split_number
 
 P = ParamSpec("P")
 R = TypeVar("R")

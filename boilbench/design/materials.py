@@ -11,8 +11,8 @@ import numpy as np
 from scipy.constants import zero_Celsius
 
 from boilbench.design.keys import Key
-from rig.arrays import Array
-from rig.errors import InputError
+from rig.common.arrays import Array
+from rig.common.errors import InputError
 
 Curve = Callable[[Array], Array]
 Property = float | Curve

@@ -12,10 +12,10 @@ import pandas as pd
 
 from boilbench.design.keys import Key, calculator, refuse_without
 from boilbench.design.result import Design
-from reduction.drop_tables import fit_drop_table
-from reduction.drops import Spectrum, SpectrumFit
-from reduction.fluids import saturation
-from rig.errors import InputError
+from reduction.physics.drop_tables import fit_drop_table
+from reduction.physics.drops import Spectrum, SpectrumFit
+from reduction.properties.fluids import saturation
+from rig.common.errors import InputError
 
 _REYNOLDS = (2280, 18_280)
 _GAS_SPEED = (1, 8)

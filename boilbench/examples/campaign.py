@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from boilbench.examples.logs import settle
-from reduction.batch import reduce_files
-from reduction.bench import Bench
-from reduction.fluids import Saturation, saturation
-from reduction.points import join_points
-from rig.arrays import Array
+from reduction.bench.file import Bench
+from reduction.pipeline.batch import reduce_files
+from reduction.points.table import join_points
+from reduction.properties.fluids import Saturation, saturation
+from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
 
 MODEL = "Nu = f(Re, We*, K_delta, h/lc)"
 # The simulation's own law. It is made up, and describes no real coating.
@@ -97,7 +98,7 @@ def write_logs(folder: Path, seed: int = 1) -> dict[Path, list[Path]]:
 def _log(coating: str, pressure: float, gap: float, generator: np.random.Generator) -> pd.DataFrame:
     """One run. Its systematic errors are drawn anew, as the bench file states them."""
     water = saturation("Water", pressure=pressure * 1e3)
-    boiling_point = float(water.T) - 273.15
+    boiling_point = float(water.T) - ZERO_CELSIUS
     superheat = _FLUXES / true_alpha(_FLUXES, water, coating, gap * 1e-3)
     below = boiling_point + superheat + _FLUXES * generator.normal(1e-3, 0.05e-3) / 390
     plate = settle(below, boiling_point, _ROWS_PER_STEP, 8)

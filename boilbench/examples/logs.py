@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 _PERIOD, _ROWS_PER_STEP, _ROWS_TO_SETTLE = 10, 60, 3
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from boilbench.examples.logs import save_table, settle
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 BENCH = """\
 # SIMULATED example: water on the end of a copper rod. It goes with rod.csv and rod-isothermal.csv.

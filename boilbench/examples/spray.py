@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.optimize import fsolve
 
 from boilbench.examples.logs import Sensor, Simulation, save_table, stepped_log
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 BENCH = """\
 # SIMULATED example: cold water sprayed against hot, moist air. It goes with spray.csv.

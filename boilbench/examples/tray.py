@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from boilbench.examples.logs import Sensor, Simulation, stepped_log
+from rig.common.constants import ZERO_CELSIUS
 
 BENCH = """\
 # SIMULATED example: a water film on a dimpled tray. It goes with tray.csv.
@@ -59,7 +60,11 @@ def simulate(seed: int = 1) -> Simulation:
         re_rel = speed * length / nu_air
         alpha = 6 * re_film**0.05 * re_rel**0.5 * (length / width) ** 0.55 * k_air / length
         outlet = air + (inlet - air) * np.exp(-alpha * length * width / (flow * 4179))
-    levels = {"Tin": inlet - 273.15, "Tout": outlet - 273.15, "Tair": air - 273.15}
+    levels = {
+        "Tin": inlet - ZERO_CELSIUS,
+        "Tout": outlet - ZERO_CELSIUS,
+        "Tair": air - ZERO_CELSIUS,
+    }
     log = stepped_log(levels | {"G": 1000 * flow, "V": speed, "L": length}, _SENSORS, random)
     truth = {
         "alpha_W_m2K": alpha,

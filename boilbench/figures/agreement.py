@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from boilbench.figures.series import Looks, Series, draw_series
 from boilbench.figures.style import ALPHA, FLUX, GREY, dress, legend_below, literal, new_figure
 from fitting.model.printing import as_latex
-from fitting.result import Fit
+from fitting.regression.result import Fit
 
 _DEVIATION_LINES = {15: "--", 25: "-.", 35: ":"}
 _MOST_PANELS = 6

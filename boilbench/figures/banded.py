@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from boilbench.figures.error_bars import MOST_BARS, reach
 from boilbench.figures.style import literal, series_style
-from reduction.points import usable
+from reduction.points.table import usable
 from reduction.sections.base import Output
 
 _MOST_SERIES = 8

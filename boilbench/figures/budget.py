@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from boilbench.figures.style import COLOURS, dress, legend_below, literal, new_figure
-from rig.wording import significant
+from rig.common.wording import significant
 
 _MOST_NAMED = 6
 _MOST_BARS = 40

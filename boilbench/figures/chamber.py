@@ -4,7 +4,7 @@ import pandas as pd
 
 from boilbench.figures.banded import draw, series, with_values
 from boilbench.figures.style import Captioned, add_legend, dress, new_figure, series_style
-from reduction.points import is_simulated
+from reduction.points.table import is_simulated
 from reduction.sections.base import Output
 
 _LOAD, _RESISTANCE = "Load $Q$, W", "Thermal resistance $R$, K/W"

@@ -22,14 +22,14 @@ from boilbench.figures.style import (
     literal,
     new_figure,
 )
-from fitting.literature.cases import curve
-from fitting.literature.correlation import Correlation
-from fitting.literature.datasets import Dataset
-from fitting.result import Fit
-from reduction.points import is_simulated
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.frames import numbers
+from fitting.correlations.cases import curve
+from fitting.correlations.correlation import Correlation
+from fitting.correlations.datasets import Dataset
+from fitting.regression.result import Fit
+from reduction.points.table import is_simulated
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.frames import numbers
 
 _MARGIN = 1.25  # around the points, as a ratio
 _FARTHEST_LINE = 5.0  # the axes widen by at most this ratio to show the literature

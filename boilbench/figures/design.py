@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from boilbench.design.result import Design
 from boilbench.figures.style import COLOURS, DASHES, dress, new_figure, series_style
-from reduction.drops import Spectrum
+from reduction.physics.drops import Spectrum
 
 
 def design_figure(name: str, design: Design) -> Figure:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from reduction.sections.base import Output
-from rig.arrays import Array
-from rig.frames import numbers
+from rig.common.arrays import Array
+from rig.common.frames import numbers
 
 MOST_BARS = 300  # more would hide the points
 

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 
 from boilbench.figures.series import Looks, Series, by_pool, draw_series
 from boilbench.figures.style import ALPHA, dress, legend_below, literal, new_figure
-from reduction.fluids import capillary_length, saturation
-from reduction.points import is_simulated
-from rig.frames import numbers, words
-from rig.wording import significant
+from reduction.points.table import is_simulated
+from reduction.properties.fluids import capillary_length, saturation
+from rig.common.frames import numbers, words
+from rig.common.wording import significant
 
 _ALPHA_COLUMNS = ("alpha_W_m2K", "u_alpha_W_m2K")
 _MOST_PANELS = 6

@@ -5,8 +5,8 @@ import pandas as pd
 
 from boilbench.figures.banded import draw, series, with_values
 from boilbench.figures.style import GREY, Captioned, add_legend, dress, literal, new_figure
-from reduction.flags import split_flags
-from reduction.points import is_simulated, point_labels
+from reduction.points.flags import split_flags
+from reduction.points.table import is_simulated, point_labels
 from reduction.sections.base import Output
 
 _ALPHA, _ALPHA_LABEL = Output("alpha", "W_m2K"), r"$\alpha$, W/(m² K)"

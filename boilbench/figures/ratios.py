@@ -17,7 +17,7 @@ from boilbench.figures.style import (
 )
 from boilbench.text.features import conditions
 from reduction.features import Confinement, Enhancement
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 _MOST_BARS = 100
 

@@ -11,10 +11,10 @@ from matplotlib.lines import Line2D
 
 from boilbench.figures.error_bars import MOST_BARS, reach
 from boilbench.figures.style import GREY, literal, series_style
-from reduction.fluids import fluid_label
+from reduction.properties.fluids import fluid_label
 from reduction.sections.base import Output
-from rig.frames import cluster_starts, numbers, words
-from rig.wording import significant
+from rig.common.frames import cluster_starts, numbers, words
+from rig.common.wording import significant
 
 _SAME_PRESSURE = 0.08  # the weather moves an open pool's pressure by less than this share
 _GAP_FILLS = ("full", "left", "bottom", "right", "top")

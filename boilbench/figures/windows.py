@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from boilbench.figures.style import COLOURS, DASHES, GREY, dress, literal, new_figure
 from reduction.steady import Selection
-from rig.arrays import Array, Indices
+from rig.common.arrays import Array, Indices
+from rig.common.constants import ZERO_CELSIUS
 
-_ZERO_CELSIUS = 273.15
 _COLUMNS_DRAWN = 1000
 _MOST_NUMBERED, _MOST_SHADED = 25, 2000
 _SHADES = {
@@ -42,13 +42,13 @@ def windows_figure(
         read = np.isfinite(values)
         axes.plot(
             (time[rows] - time[:1]) / seconds,
-            values - _ZERO_CELSIUS,
+            values - ZERO_CELSIUS,
             color=COLOURS[index % len(COLOURS)],
             linestyle=DASHES[index // len(COLOURS) % len(DASHES)],
             linewidth=0.9,
             label=literal(name) + ("" if read.any() else " (no readings)"),
         )
-        usual += _usual_range(values[read] - _ZERO_CELSIUS)
+        usual += _usual_range(values[read] - ZERO_CELSIUS)
     if len(selection):
         _shade(axes, time, seconds, selection)
     if usual:

@@ -1,11 +1,11 @@
 """What the operator can do during a recording, from the page or the terminal."""
 
 from boilbench.text.runs import describe_event
-from reduction.bench import Bench
-from reduction.surface import Surface
-from rig.errors import InputError, suggest
+from reduction.bench.file import Bench
+from reduction.bench.surface import Surface
+from rig.common.errors import InputError, suggest
 from rig.recording.recorder import Recorder
-from rig.run import EventKind
+from rig.runfile.run import EventKind
 
 CONDITIONS = [
     "gap",

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from boilbench.live.findings import Findings, Line, Point, Result
-from fitting.literature.registry import correlation
-from reduction.bench import Bench
-from reduction.flags import split_flags
-from reduction.fluids import saturation
-from reduction.pipeline import reduce_run, watched_signals
+from boilbench.live.findings import Findings, LiteratureCurve, Point, Result
+from fitting.correlations.registry import correlation
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run, watched_signals
+from reduction.points.flags import split_flags
+from reduction.properties.fluids import saturation
 from reduction.sections.base import Output, Section
-from reduction.signals import Signals
 from reduction.steady import SteadySettings, steadiness
-from rig.errors import InputError
-from rig.run import Run
-from rig.units import same_kind
-from rig.wording import significant
+from rig.common.errors import InputError
+from rig.common.units import same_kind
+from rig.common.wording import significant
+from rig.runfile.run import Run
+from rig.signals.calibrated import Signals
 
 _NOW_SECONDS = 10.0
 _FEWEST_ROWS_NOW = 3
@@ -99,7 +99,7 @@ def _point(row: dict[Any, Any], run: Run) -> Point:
 
 
 @lru_cache(maxsize=8)
-def _literature(fluid: str, pressure: float) -> Line | None:
+def _literature(fluid: str, pressure: float) -> LiteratureCurve | None:
     """Nucleate boiling on a plain surface in an open pool, up to Zuber's critical flux."""
     for name in _LINES if pressure > 0 else ():
         try:
@@ -109,5 +109,7 @@ def _literature(fluid: str, pressure: float) -> Line | None:
         except InputError:
             continue
         if np.isfinite(superheat).all():
-            return Line(f"{correlation(name).title}, open pool", superheat.tolist(), list(q / 1e3))
+            return LiteratureCurve(
+                f"{correlation(name).title}, open pool", superheat.tolist(), list(q / 1e3)
+            )
     return None

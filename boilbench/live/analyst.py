@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from boilbench.live.findings import Findings, Point
 from boilbench.live.monitor import Monitor
-from rig.run import Run
+from rig.runfile.run import Run
 
 _MOST_ROWS = 3600
 _STRIDE = 1200

@@ -30,7 +30,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Line:
+class LiteratureCurve:
     title: str
     dT: list[float]
     q: list[float]
@@ -44,5 +44,5 @@ class Findings:
     results: list[Result] = field(default_factory=list)
     now: Point | None = None
     points: list[Point] = field(default_factory=list)
-    literature: Line | None = None
+    literature: LiteratureCurve | None = None
     fault: str = ""

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Self, TypeVar
 
-from rig.arrays import Array
 from rig.channels import Channel
-from rig.units import conversion, same_kind
+from rig.common.arrays import Array
+from rig.common.units import conversion, same_kind
 
 _SIGNS = {"degC": "°C", "degF": "°F"}
 

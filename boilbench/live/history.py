@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 
 class Buckets:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from boilbench.live.gauges import Gauge
-from rig.arrays import Array
-from rig.bench import Wiring
+from rig.common.arrays import Array
 from rig.recording.alarms import Alarms
+from rig.wiring.bench import Wiring
 
 _RISE_SECONDS = 2.0  # a rise must last through two such spans, so a spike or a step is no runaway
 _TEMPERATURE_HYSTERESIS = 2.0  # K

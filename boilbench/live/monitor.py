@@ -9,12 +9,12 @@ import numpy as np
 from boilbench.live.gauges import Gauge
 from boilbench.live.history import Buckets
 from boilbench.live.limits import Limits
-from reduction.bench import Bench
-from reduction.signals import Signals
-from rig.arrays import Array
+from reduction.bench.file import Bench
+from rig.common.arrays import Array
 from rig.recording.recorder import Recorder
-from rig.run import Event, Run, Status, Trace
 from rig.runfile.layout import Rows
+from rig.runfile.run import Event, Run, Status, Trace
+from rig.signals.calibrated import Signals
 
 ROWS_KEPT = 15_000
 

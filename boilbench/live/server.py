@@ -12,7 +12,7 @@ from http.server import BaseHTTPRequestHandler
 from importlib.resources import files
 from typing import Any
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 DEFAULT_PORT = 8750
 _LARGEST_POST = 2**20

@@ -11,16 +11,16 @@ from functools import partial
 from pathlib import Path
 from typing import Self
 
-from boilbench.console import tell, tell_warnings
-from boilbench.interaction import stopped_by_signals
 from boilbench.live import server, terminal
 from boilbench.live.actions import Operator
 from boilbench.live.analyst import Analyst
+from boilbench.live.interaction import stopped_by_signals
 from boilbench.live.monitor import Monitor
 from boilbench.live.state import page_state
 from boilbench.live.worker import Worker
-from reduction.bench import Bench
-from rig.errors import InputError
+from boilbench.text.console import tell, tell_warnings
+from reduction.bench.file import Bench
+from rig.common.errors import InputError
 from rig.recording.recorder import Recorder
 from rig.recording.source import Source
 

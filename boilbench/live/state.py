@@ -11,11 +11,11 @@ from boilbench.live.findings import Findings, Point
 from boilbench.live.gauges import Gauge
 from boilbench.live.monitor import Monitor
 from boilbench.text.runs import describe_event
-from reduction.flags import FLAGS
-from rig.arrays import Array
+from reduction.points.flags import FLAGS
+from rig.common.arrays import Array
+from rig.common.units import Quantity
 from rig.recording.replay import Replay
-from rig.run import Status, status_words
-from rig.units import Quantity
+from rig.runfile.run import Status, status_words
 
 _MOST_EVENTS = 50
 _LONGEST_EVENT = 1000
@@ -101,8 +101,8 @@ def _analysis(findings: Findings, stale: bool) -> dict[str, Any]:
     title, colon, rest = message.partition(": ")
     if findings.fault or not colon or len(title) > len("Not steady yet"):
         title, rest = "No result" if findings.fault else "Not steady", message
-    doubts = [("Now", flag) for flag in (now.flags if now else ()) if flag in _FLAGS_OF_NOW]
-    doubts += [("Last point", flag) for point in points[-1:] for flag in point.flags]
+    warnings = [("Now", flag) for flag in (now.flags if now else ()) if flag in _FLAGS_OF_NOW]
+    warnings += [("Last point", flag) for point in points[-1:] for flag in point.flags]
     return {
         "stale": stale,
         "steady": {"steady": verdict.steady, "title": title, "message": rest},
@@ -110,9 +110,9 @@ def _analysis(findings: Findings, stale: bool) -> dict[str, Any]:
         "now": now and _point(now, now),
         "points": [_point(*pair) for pair in zip(points, points[:1] + points, strict=False)],
         "literature": findings.literature and vars(findings.literature),
-        "doubts": [
+        "warnings": [
             {"text": f"{where}: {flag.replace('_', ' ')}", "meaning": FLAGS[flag].meaning}
-            for where, flag in doubts
+            for where, flag in warnings
             if flag != "simulated"
         ],
     }

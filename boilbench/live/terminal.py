@@ -7,15 +7,15 @@ import time
 from collections import deque
 from contextlib import suppress
 
-from boilbench.console import tell
-from boilbench.interaction import typed_lines
 from boilbench.live.actions import Operator
 from boilbench.live.analyst import Analyst
+from boilbench.live.interaction import typed_lines
 from boilbench.live.monitor import Monitor
+from boilbench.text.console import tell
 from boilbench.text.runs import describe_event
-from rig.errors import InputError
-from rig.run import Event
-from rig.wording import printable
+from rig.common.errors import InputError
+from rig.common.wording import printable
+from rig.runfile.run import Event
 
 HELP = "Type `mark`, `note TEXT`, `NAME=VALUE`, `ack` for an alarm, or `stop` (or Ctrl-C)."
 

@@ -11,9 +11,9 @@ import sys
 from contextlib import suppress
 
 from boilbench.live.findings import Findings
-from reduction.bench import Bench
-from rig.errors import InputError
-from rig.run import Run
+from reduction.bench.file import Bench
+from rig.common.errors import InputError
+from rig.runfile.run import Run
 
 
 class Worker:

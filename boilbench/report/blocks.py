@@ -36,7 +36,7 @@ class Verbatim:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     """`cells` are text for the eye. `numbers`, if given, go into CSV and XLSX in their place."""
 
     name: str
@@ -46,7 +46,7 @@ class Table:
     folded: bool = False
 
 
-Block = Text | Bullets | Formula | Verbatim | Table | Captioned
+Block = Text | Bullets | Formula | Verbatim | TableBlock | Captioned
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,27 @@ import pandas as pd
 
 from boilbench.figures.agreement import parity_figure, residual_figure
 from boilbench.figures.style import Captioned
-from boilbench.report.blocks import Block, Bullets, Formula, Part, Table, Text, Verbatim, text_cells
-from boilbench.report.study import Study
+from boilbench.report.blocks import (
+    Block,
+    Bullets,
+    Formula,
+    Part,
+    TableBlock,
+    Text,
+    Verbatim,
+    text_cells,
+)
+from boilbench.report.study import ReportedWork
 from boilbench.text import fit_tables
-from fitting.comparison import Comparison
-from fitting.deviation import Deviation
-from fitting.result import Fit
-from rig.wording import first_few
+from fitting.comparison.ranking import Comparison
+from fitting.equation.deviation import Deviation
+from fitting.regression.result import Fit
+from rig.common.wording import first_few
 
 _MOST_LABELS = 12
 
 
-def equation(study: Study) -> Part:
+def equation(study: ReportedWork) -> Part:
     if (fit := study.fit) is None:
         return Part("Equation")
     study.warnings.extend(fit.warnings)
@@ -36,7 +45,7 @@ def equation(study: Study) -> Part:
         "influence": ("Points that sway the fit.", fit_tables.influence_rows(fit)),
     }
     blocks += [
-        Table(name, caption, text_cells(headers, rows))
+        TableBlock(name, caption, text_cells(headers, rows))
         for name, (caption, (headers, rows)) in tables.items()
         if rows
     ]
@@ -61,7 +70,7 @@ def _left_out(fit: Fit) -> list[str]:
     ]
 
 
-def literature(study: Study) -> Part:
+def literature(study: ReportedWork) -> Part:
     comparison = study.comparison
     if comparison is None or not comparison.scores:
         return Part("Literature")
@@ -70,7 +79,9 @@ def literature(study: Study) -> Part:
         f"Correlations against {comparison.n} points, at each point's measured flux, best first. "
         "Points outside a correlation's range are counted apart."
     )
-    blocks: list[Block] = [Table("literature", caption, _ranking(comparison), comparison.table())]
+    blocks: list[Block] = [
+        TableBlock("literature", caption, _ranking(comparison), comparison.table())
+    ]
     if comparison.csf:
         rows = [
             [
@@ -82,7 +93,7 @@ def literature(study: Study) -> Part:
             for each in comparison.csf
         ]
         cells = text_cells(["Surface", "Csf", "95 % interval", "mean deviation"], rows)
-        blocks.append(Table("csf", "Rohsenow's constant, fitted to each surface.", cells))
+        blocks.append(TableBlock("csf", "Rohsenow's constant, fitted to each surface.", cells))
     sources = [[score.correlation.name, score.correlation.source] for score in comparison.scores]
     reasons = [list(entry) for entry in comparison.not_applicable.items()]
     for name, caption, headers, rows in (
@@ -90,7 +101,7 @@ def literature(study: Study) -> Part:
         ("not-applicable", "Correlations that do not apply.", ["Correlation", "why"], reasons),
     ):
         if rows:
-            blocks.append(Table(name, caption, text_cells(headers, rows), folded=True))
+            blocks.append(TableBlock(name, caption, text_cells(headers, rows), folded=True))
     return Part("Literature", blocks)
 
 

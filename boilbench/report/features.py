@@ -2,18 +2,18 @@
 
 from boilbench.figures.ratios import confinement_figure, enhancement_figure
 from boilbench.figures.style import Captioned
-from boilbench.report.blocks import Block, Part, Table, Text, text_cells
-from boilbench.report.study import Study
+from boilbench.report.blocks import Block, Part, TableBlock, Text, text_cells
+from boilbench.report.study import ReportedWork
 from boilbench.text.features import conditions, confinement_text, curve_lines, enhancement_text
 from reduction.features import CurveFeatures, confinement, curve_features, enhancement
 from reduction.features.summary import features_table
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 _FEATURES = ("onset", "hysteresis", "knee", "crisis")
 _MOST_ROWS_OPEN = 8
 
 
-def features(study: Study) -> Part:
+def features(study: ReportedWork) -> Part:
     if study.boiling.empty:
         return Part("Features")
     blocks: list[Block] = []
@@ -43,11 +43,11 @@ def _within(curves: list[CurveFeatures], simulated: bool) -> list[Block]:
         caption = "Features and regimes, ± one standard uncertainty; n is that of q ∝ ΔTⁿ."
         cells = text_cells(["Curve", "feature", "where"], rows)
         numbers = features_table(curves, simulated=simulated)
-        blocks.append(Table("features", caption, cells, numbers, len(rows) > _MOST_ROWS_OPEN))
+        blocks.append(TableBlock("features", caption, cells, numbers, len(rows) > _MOST_ROWS_OPEN))
     return blocks
 
 
-def _confinement(study: Study) -> list[Block]:
+def _confinement(study: ReportedWork) -> list[Block]:
     found = confinement(study.points)
     blocks: list[Block] = []
     if drawn := [c for c in found if not c.reference_gap_m > 0 and (c.h_lc > 0).any()]:
@@ -57,11 +57,11 @@ def _confinement(study: Study) -> list[Block]:
     if rows := [[conditions(c), confinement_text(c)] for c in found]:
         cells = text_cells(["Surface", "confinement"], rows)
         caption = "The gap below which α departs from the open pool's."
-        blocks.append(Table("confinement", caption, cells, folded=len(rows) > _MOST_ROWS_OPEN))
+        blocks.append(TableBlock("confinement", caption, cells, folded=len(rows) > _MOST_ROWS_OPEN))
     return blocks
 
 
-def _enhancement(study: Study, reference: str) -> list[Block]:
+def _enhancement(study: ReportedWork, reference: str) -> list[Block]:
     found = enhancement(study.points, reference)
     blocks: list[Block] = []
     caption = f"α over that of {reference}, at equal flux."
@@ -70,5 +70,5 @@ def _enhancement(study: Study, reference: str) -> list[Block]:
         blocks.append(Captioned("enhancement", caption, figure))
     if rows := [[conditions(e), enhancement_text(e)] for e in found]:
         cells = text_cells(["Surface", "enhancement"], rows)
-        blocks.append(Table("enhancement", caption, cells, folded=len(rows) > _MOST_ROWS_OPEN))
+        blocks.append(TableBlock("enhancement", caption, cells, folded=len(rows) > _MOST_ROWS_OPEN))
     return blocks or [Text(f"There is no other surface to hold against {reference}.")]

@@ -5,10 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from boilbench.figures.style import Captioned
-from boilbench.report.blocks import Part, Table, is_numeric
+from boilbench.report.blocks import Part, TableBlock, is_numeric
 from boilbench.report.page import figure_bytes
-from fitting.latex import latex_text
-from rig.output import check_writable, new_file, write_text
+from fitting.model.latex import latex_text
+from rig.common.output import check_writable, new_file, write_text
 from rig.tables import write_table
 
 _ROWS_ON_A_PAGE = 40
@@ -23,7 +23,7 @@ def export(
         if isinstance(block, Captioned):
             for ending in ("svg", "pdf", "png"):
                 writers[f"{block.name}.{ending}"] = partial(_write_figure, block, force=force)
-        elif isinstance(block, Table):
+        elif isinstance(block, TableBlock):
             for ending in ("csv", "xlsx", "tex"):
                 writers[f"{block.name}.{ending}"] = partial(
                     _write_table, block, simulated, force=force
@@ -40,7 +40,7 @@ def _write_figure(block: Captioned, path: Path, *, force: bool) -> None:
         draft.write_bytes(figure_bytes(block.figure, path.suffix[1:]))
 
 
-def _write_table(table: Table, simulated: bool, path: Path, *, force: bool) -> None:
+def _write_table(table: TableBlock, simulated: bool, path: Path, *, force: bool) -> None:
     if path.suffix == ".tex":
         write_text(path, latex_table(table, simulated=simulated), force=force)
         return
@@ -50,7 +50,7 @@ def _write_table(table: Table, simulated: bool, path: Path, *, force: bool) -> N
     write_table(frame, path, force=force, simulated=simulated)
 
 
-def latex_table(table: Table, *, simulated: bool) -> str:
+def latex_table(table: TableBlock, *, simulated: bool) -> str:
     """For the package booktabs, and longtable where it is longer than a page."""
 
     def row(cells: Sequence[str]) -> str:

@@ -10,17 +10,17 @@ from boilbench.figures.curves import Beside, boiling_figure, linear_figure
 from boilbench.figures.gaps import gap_figure
 from boilbench.figures.series import by_pool
 from boilbench.figures.style import Captioned
-from boilbench.report.blocks import Block, Part, Table, Text
-from boilbench.report.study import Study
+from boilbench.report.blocks import Block, Part, TableBlock, Text
+from boilbench.report.study import ReportedWork
 from boilbench.text.points import summary_table
-from fitting.literature.correlation import Correlation, Subject
-from fitting.literature.datasets import Dataset
-from fitting.literature.published import PUBLISHED
-from fitting.literature.scores import BOILING
-from reduction.fluids import canonical_name
+from fitting.comparison.scores import BOILING
+from fitting.correlations.correlation import Correlation, Subject
+from fitting.correlations.datasets import Dataset
+from fitting.correlations.published import PUBLISHED
+from reduction.properties.fluids import canonical_name
 from reduction.sections import KINDS
-from rig.errors import InputError
-from rig.frames import numbers, words
+from rig.common.errors import InputError
+from rig.common.frames import numbers, words
 
 _BEST_CORRELATIONS_DRAWN = 3
 _MOST_POOLS = 12
@@ -28,7 +28,7 @@ _MOST_ROWS_OPEN, _MOST_ROWS = 30, 1000
 _NEAR_PRESSURE = 0.15
 
 
-def curves(study: Study) -> Part:
+def curves(study: ReportedWork) -> Part:
     blocks: list[Block] = []
     pools = list(by_pool(study.boiling))
     if len(pools) > _MOST_POOLS:
@@ -59,7 +59,7 @@ def curves(study: Study) -> Part:
     return Part("Boiling curves", blocks)
 
 
-def other_kinds(study: Study) -> Part:
+def other_kinds(study: ReportedWork) -> Part:
     """A kind of section that is not a boiling one has a module of figures under its name."""
     blocks: list[Block] = []
     for kind, points in study.points.groupby(words(study.points, "section"), sort=False):
@@ -68,17 +68,17 @@ def other_kinds(study: Study) -> Part:
     return Part("Results", blocks)
 
 
-def points(study: Study) -> Part:
+def points(study: ReportedWork) -> Part:
     count = len(study.points)
     caption = f"The {count} points" if count <= _MOST_ROWS else f"The first {_MOST_ROWS} points"
     cells = summary_table(study.points.head(_MOST_ROWS))
     if cells.map(lambda cell: "±" in cell).any(axis=None):
         caption += ", each value ± one standard uncertainty"
-    table = Table("points", caption + ".", cells, study.points, folded=count > _MOST_ROWS_OPEN)
+    table = TableBlock("points", caption + ".", cells, study.points, folded=count > _MOST_ROWS_OPEN)
     return Part("Points", [table])
 
 
-def _correlations(study: Study) -> list[Correlation]:
+def _correlations(study: ReportedWork) -> list[Correlation]:
     """Those that the user named, and the nearest of the rest."""
     scores = study.comparison.scores if study.comparison else []
     ranked = [score.correlation for score in scores if score.group == BOILING]
@@ -86,7 +86,7 @@ def _correlations(study: Study) -> list[Correlation]:
     return [*(c for c in study.against if c.gives_alpha), *others[:_BEST_CORRELATIONS_DRAWN]]
 
 
-def _datasets(study: Study, pool: pd.DataFrame) -> Iterator[Dataset]:
+def _datasets(study: ReportedWork, pool: pd.DataFrame) -> Iterator[Dataset]:
     """The user's literature of this fluid, and built-in points that fall among the pool's own."""
     try:
         fluid = canonical_name(words(pool, "fluid").iloc[0])

@@ -9,20 +9,20 @@ from typing import Any
 import pandas as pd
 
 from boilbench.figures.series import Looks
-from fitting.comparison import Comparison, compare
-from fitting.literature.correlation import Correlation
-from fitting.literature.datasets import Dataset
-from fitting.literature.registry import CORRELATIONS
-from fitting.result import Fit
-from reduction.points import is_simulated, usable
-from reduction.provenance import read_provenance
-from rig.errors import InputError
+from fitting.comparison.ranking import Comparison, compare
+from fitting.correlations.correlation import Correlation
+from fitting.correlations.datasets import Dataset
+from fitting.correlations.registry import CORRELATIONS
+from fitting.regression.result import Fit
+from reduction.pipeline.provenance import read_provenance
+from reduction.points.table import is_simulated, usable
+from rig.common.errors import InputError
 
 _BOILING_COLUMNS = ["q_W_m2", "dT_K", "alpha_W_m2K"]
 
 
 @dataclass(frozen=True)
-class Study:
+class ReportedWork:
     """`points` are indexed by position, as `fit.points` are. `sources` are their files."""
 
     points: pd.DataFrame

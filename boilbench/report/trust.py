@@ -7,20 +7,20 @@ import pandas as pd
 
 from boilbench.figures.budget import budget_figure
 from boilbench.figures.style import Captioned
-from boilbench.report.blocks import Block, Bullets, Part, Table, Text, Verbatim, text_cells
-from boilbench.report.study import Study
-from reduction.checks import explain_flags
-from reduction.fluids.line import PROPERTIES
-from reduction.provenance import file_hash
+from boilbench.report.blocks import Block, Bullets, Part, TableBlock, Text, Verbatim, text_cells
+from boilbench.report.study import ReportedWork
+from reduction.pipeline.checks import explain_flags
+from reduction.properties.fluids.line import PROPERTIES
 from reduction.uncertainty.budget import parse_budget
-from rig.frames import numbers, words
-from rig.version import __version__
-from rig.wording import counted
+from rig.common.frames import numbers, words
+from rig.common.output import file_hash
+from rig.common.version import __version__
+from rig.common.wording import counted
 
 _MOST_INPUTS_LISTED = 10
 
 
-def budget(study: Study) -> Part:
+def budget(study: ReportedWork) -> Part:
     cells = words(study.points, "budget")
     cells = cells[cells != ""]
     shares = pd.DataFrame(map(parse_budget, cells), index=cells.index).fillna(0)
@@ -51,12 +51,12 @@ def budget(study: Study) -> Part:
                 "file; noise is that of the readings, and settling is the change still to come.",
                 budget_figure(shares, flux, simulated=study.simulated),
             ),
-            Table("budget", "Shares of the variance.", text_cells(headers, rows), folded=True),
+            TableBlock("budget", "Shares of the variance.", text_cells(headers, rows), folded=True),
         ],
     )
 
 
-def warnings(study: Study) -> Part:
+def warnings(study: ReportedWork) -> Part:
     """Make this part last, since the others add to the study's warnings."""
     details: dict[str, list[str]] = {}
     remarks = []
@@ -75,7 +75,7 @@ def warnings(study: Study) -> Part:
     return Part("Warnings", [Bullets(items, alarming=True) if items else Text("There are none.")])
 
 
-def provenance(study: Study) -> Part:
+def provenance(study: ReportedWork) -> Part:
     blocks: list[Block] = [Text(f"This report was made by boilbench {__version__}.")]
     files, calibrations = [], []
     inputs_by_bench: dict[str, list[str]] = {}
@@ -92,7 +92,9 @@ def provenance(study: Study) -> Part:
             properties |= record["properties"]
     if files:
         cells = text_cells(["File", "", "SHA-256"], files)
-        blocks.append(Table("files", "The files behind this report.", cells, folded=len(files) > 6))
+        blocks.append(
+            TableBlock("files", "The files behind this report.", cells, folded=len(files) > 6)
+        )
     rows = [
         [fluid, PROPERTIES[name][0] if name in PROPERTIES else "saturation line", source]
         for fluid, sources in properties.items()
@@ -100,7 +102,7 @@ def provenance(study: Study) -> Part:
     ]
     if rows:
         cells = text_cells(["Fluid", "property", "source"], rows)
-        blocks.append(Table("properties", "Sources of the properties.", cells, folded=True))
+        blocks.append(TableBlock("properties", "Sources of the properties.", cells, folded=True))
     blocks += [Verbatim(_bench_title(*names), text) for text, names in inputs_by_bench.items()]
     blocks += [Verbatim("Calibration", text) for text in dict.fromkeys(calibrations) if text]
     return Part("Provenance", blocks)

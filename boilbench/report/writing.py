@@ -7,16 +7,16 @@ import pandas as pd
 
 from boilbench.report import equation, features, files, page, results, trust
 from boilbench.report.blocks import Bullets
-from boilbench.report.study import Study
-from fitting.literature.correlation import Correlation
-from fitting.literature.datasets import Dataset
-from fitting.result import Fit
-from reduction.fluids import fluid_label
-from reduction.points import usable
-from rig.errors import InputError
-from rig.frames import numbers, words
-from rig.output import check_writable, write_text
-from rig.wording import significant
+from boilbench.report.study import ReportedWork
+from fitting.correlations.correlation import Correlation
+from fitting.correlations.datasets import Dataset
+from fitting.regression.result import Fit
+from reduction.points.table import usable
+from reduction.properties.fluids import fluid_label
+from rig.common.errors import InputError
+from rig.common.frames import numbers, words
+from rig.common.output import check_writable, write_text
+from rig.common.wording import significant
 
 _TITLES = {
     "chamber": "Thermal resistance of a vapour chamber or heat pipe",
@@ -56,7 +56,9 @@ def write_report(
     if fit is not None and fit.n + sum(map(len, fit.left_out.values())) != len(points):
         raise InputError("The fit is of other points. To show it beside these, use `against`.")
     points = points.reset_index(drop=True)
-    study = Study(points, fit, against, literature, reference, [Path(each) for each in sources])
+    study = ReportedWork(
+        points, fit, against, literature, reference, [Path(each) for each in sources]
+    )
     parts = [
         results.curves(study),
         results.other_kinds(study),
@@ -65,14 +67,14 @@ def write_report(
         equation.literature(study),
         trust.budget(study),
     ]
-    doubts = trust.warnings(study)
+    listed = trust.warnings(study)
     parts = [
         part
-        for part in [*parts, doubts, results.points(study), trust.provenance(study)]
+        for part in [*parts, listed, results.points(study), trust.provenance(study)]
         if part.blocks
     ]
     warnings = [
-        item for block in doubts.blocks if isinstance(block, Bullets) for item in block.items
+        item for block in listed.blocks if isinstance(block, Bullets) for item in block.items
     ]
     html = page.render(
         title or _title(study), _facts(study, len(warnings)), parts, simulated=study.simulated
@@ -91,7 +93,7 @@ def check_report_path(path: Path, *, force: bool) -> None:
     check_writable(path, force=force)
 
 
-def _title(study: Study) -> str:
+def _title(study: ReportedWork) -> str:
     fluids = [fluid_label(name) for name in words(study.points, "fluid").unique() if name]
     if "dT_K" in study.points and fluids:
         return f"Pool boiling of {', '.join(fluids)}"
@@ -101,7 +103,7 @@ def _title(study: Study) -> str:
     return "Heat-transfer measurements"
 
 
-def _facts(study: Study, warnings: int) -> dict[str, str]:
+def _facts(study: ReportedWork, warnings: int) -> dict[str, str]:
     """The figures at the head of the page."""
     points, kept = study.points, usable(study.points)[0]
     facts = {"Points": str(len(points))}

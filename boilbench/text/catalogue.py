@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from boilbench.console import say, say_fields, say_json, say_paragraph, say_table
-from fitting.literature.correlation import Correlation
-from fitting.literature.published import NOVIKOV_SAMPLES_SOURCE, novikov_samples, nukiyama
-from fitting.literature.ranges import OPEN_POOL, PLAIN_SURFACE
-from fitting.literature.registry import CORRELATIONS
-from fitting.literature.variables import FLUX, SUPERHEAT, Variable
-from fitting.prediction import load_correlation
-from rig.wording import readable
+from boilbench.text.console import say, say_fields, say_json, say_paragraph, say_table
+from fitting.correlations.correlation import Correlation
+from fitting.correlations.prediction import load_correlation
+from fitting.correlations.published import NOVIKOV_SAMPLES_SOURCE, novikov_samples, nukiyama
+from fitting.correlations.ranges import OPEN_POOL, PLAIN_SURFACE
+from fitting.correlations.registry import CORRELATIONS
+from fitting.correlations.variables import FLUX, SUPERHEAT, Variable
+from rig.common.wording import readable
 
 _STATUSES = {
     "checked": "agrees with an independent value",

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from boilbench.console import say, say_fields, say_paragraph, say_table
-from fitting.comparison import Comparison
-from fitting.deviation import BANDS_PERCENT, Deviation
-from fitting.literature.correlation import Subject
-from fitting.literature.scores import Score
-from fitting.literature.surface_constants import SurfaceConstant
-from reduction.fluids import fluid_label
-from rig.frames import words
-from rig.wording import counted
+from boilbench.text.console import say, say_fields, say_paragraph, say_table
+from fitting.comparison.ranking import Comparison
+from fitting.comparison.scores import Score
+from fitting.comparison.surface_constants import SurfaceConstant
+from fitting.correlations.correlation import Subject
+from fitting.equation.deviation import BANDS_PERCENT, Deviation
+from reduction.properties.fluids import fluid_label
+from rig.common.frames import words
+from rig.common.wording import counted
 
 
 def say_comparison(comparison: Comparison) -> None:

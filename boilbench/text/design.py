@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from boilbench.console import say, say_paragraph, say_table
 from boilbench.design.keys import Key, keys_of
 from boilbench.design.result import Design
-from rig.wording import readable
+from boilbench.text.console import say, say_paragraph, say_table
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.wording import readable
 
 _ROWS_SHOWN = 11
 _SIDE_BY_SIDE = 6
@@ -109,5 +110,5 @@ def _default(key: Key, default: Any) -> str:
     if default is inspect.Parameter.empty:
         return "needed"
     if isinstance(default, float):
-        return f"{default - 273.15 if _unit(key) == 'degC' else default:g}"
+        return f"{default - ZERO_CELSIUS if _unit(key) == 'degC' else default:g}"
     return "" if default is None else str(default)

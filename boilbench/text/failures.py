@@ -1,7 +1,7 @@
 """Why some inputs of a batch could not be reduced."""
 
-from reduction.batch import Batch
-from rig.wording import first_few
+from reduction.pipeline.batch import Batch
+from rig.common.wording import first_few
 
 _MOST_FAILURES_SHOWN = 5
 _MOST_OTHERS_NAMED = 10

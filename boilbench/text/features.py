@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from boilbench.console import say, say_table
+from boilbench.text.console import say, say_table
 from reduction.features.results import (
     Confinement,
     Crisis,
@@ -14,8 +14,8 @@ from reduction.features.results import (
     Onset,
     Regime,
 )
-from reduction.fluids import fluid_label
-from rig.wording import counted, with_uncertainty
+from reduction.properties.fluids import fluid_label
+from rig.common.wording import counted, with_uncertainty
 
 Line = tuple[str, str]
 

@@ -1,6 +1,6 @@
 """A fit, and the names that a model may use, as the terminal shows them."""
 
-from boilbench.console import say, say_paragraph, say_table
+from boilbench.text.console import say, say_paragraph, say_table
 from boilbench.text.fit_tables import (
     Rows,
     constant_rows,
@@ -10,11 +10,11 @@ from boilbench.text.fit_tables import (
     range_rows,
     search_rows,
 )
-from fitting.groups import GREEK, GROUPS, SYMBOLS
+from fitting.model.groups import GREEK, GROUPS, SYMBOLS
 from fitting.model.presets import PRESETS
 from fitting.model.tree import FUNCTIONS
-from fitting.result import Fit
-from rig.wording import first_few
+from fitting.regression.result import Fit
+from rig.common.wording import first_few
 
 _MOST_LABELS = 4
 

@@ -2,14 +2,14 @@
 
 import math
 
-from fitting.conditions import HEAT
-from fitting.deviation import BANDS_PERCENT, Deviation
-from fitting.groups import BUILT_IN
-from fitting.options import METHODS
-from fitting.parameters import Estimate
-from fitting.result import Fit
-from fitting.validity import describe_range
-from rig.wording import counted
+from fitting.equation.deviation import BANDS_PERCENT, Deviation
+from fitting.equation.validity import describe_range
+from fitting.model.conditions import HEAT
+from fitting.model.groups import BUILT_IN
+from fitting.model.options import METHODS
+from fitting.regression.parameters import Estimate
+from fitting.regression.result import Fit
+from rig.common.wording import counted
 
 Rows = tuple[list[str], list[list[str]]]
 

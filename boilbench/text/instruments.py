@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from boilbench.console import say, say_table
-from reduction.signals import Signals
-from rig.bench import Wiring
-from rig.drivers.diagnosis import Finding
-from rig.run import Run, Trace
+from boilbench.text.console import say, say_table
+from rig.common.constants import ZERO_CELSIUS
+from rig.drivers.diagnosis import Diagnosis
+from rig.runfile.run import Run, Trace
+from rig.signals.calibrated import Signals
+from rig.wiring.bench import Wiring
 
 _LAST_EXCHANGE, _EXCHANGES_OF_A_FAILURE = 2, 8
 
 
-def say_instrument(name: str, finding: Finding, raw: bool) -> None:
+def say_instrument(name: str, finding: Diagnosis, raw: bool) -> None:
     say(f"\n{name}: {finding.identity.text if finding.identity else 'FAILED'}")
     for change in finding.changes:
         say(f"  changed   {change}")
@@ -23,7 +24,7 @@ def say_instrument(name: str, finding: Finding, raw: bool) -> None:
         say(f"  {what:<9} {_legible(data)}".rstrip())
 
 
-def say_readings(bench: Wiring, findings: dict[str, Finding]) -> None:
+def say_readings(bench: Wiring, findings: dict[str, Diagnosis]) -> None:
     rows = []
     for name, channel in _readings(bench, findings).items():
         source = bench.channels[name]
@@ -39,27 +40,29 @@ def say_readings(bench: Wiring, findings: dict[str, Finding]) -> None:
         say_table(["channel", "instrument", "input", "reading"], rows, left=4)
 
 
-def doubts_of(bench: Wiring, findings: dict[str, Finding]) -> list[str]:
-    doubts: list[str] = []
+def warnings_of(bench: Wiring, findings: dict[str, Diagnosis]) -> list[str]:
+    warnings: list[str] = []
     for name, finding in findings.items():
         if finding.identity:
-            doubts += finding.identity.warnings
+            warnings += finding.identity.warnings
             if finding.identity.simulated:
-                doubts.append(f"{name} is a virtual instrument: its readings are simulated.")
-        doubts += [
+                warnings.append(f"{name} is a virtual instrument: its readings are simulated.")
+        warnings += [
             f"{channel} has no reading: {reading.detail}."
             for channel, reading in finding.readings.items()
             if reading.detail and finding.traffic and not finding.problem
         ]
     used = {channel.instrument for channel in bench.channels.values()}
-    doubts += [f"No channel reads {name}." for name in bench.instruments if name not in used]
+    warnings += [f"No channel reads {name}." for name in bench.instruments if name not in used]
     if bench.instruments and None in used:
         unwired = [name for name, one in bench.channels.items() if one.instrument is None]
-        doubts.append(f"These channels name no instrument to log them: {', '.join(unwired)}.")
-    return doubts
+        warnings.append(f"These channels name no instrument to log them: {', '.join(unwired)}.")
+    return warnings
 
 
-def document_of(bench: Wiring, findings: dict[str, Finding], warnings: list[str]) -> dict[str, Any]:
+def document_of(
+    bench: Wiring, findings: dict[str, Diagnosis], warnings: list[str]
+) -> dict[str, Any]:
     instruments = {
         name: {
             "identity": finding.identity.text if finding.identity else None,
@@ -85,7 +88,7 @@ def _legible(data: bytes) -> str:
     return text[-300:].encode("unicode_escape").decode()
 
 
-def _as_temperature(bench: Wiring, findings: dict[str, Finding], name: str) -> str:
+def _as_temperature(bench: Wiring, findings: dict[str, Diagnosis], name: str) -> str:
     values = {key: one["value"] for key, one in _readings(bench, findings).items()}
     traces = {
         key: Trace(channel.unit, np.array([values.get(key, np.nan)]), np.zeros(1, np.uint8))
@@ -95,10 +98,10 @@ def _as_temperature(bench: Wiring, findings: dict[str, Finding], name: str) -> s
     if np.isnan(kelvins):
         return " (out of the type's range, or no cold junction)"
     is_difference = bench.channels[name].differential
-    return f" ({kelvins:.2f} K)" if is_difference else f" ({kelvins - 273.15:.2f} degC)"
+    return f" ({kelvins:.2f} K)" if is_difference else f" ({kelvins - ZERO_CELSIUS:.2f} degC)"
 
 
-def _readings(bench: Wiring, findings: dict[str, Finding]) -> dict[str, dict[str, Any]]:
+def _readings(bench: Wiring, findings: dict[str, Diagnosis]) -> dict[str, dict[str, Any]]:
     read = {name: one for found in findings.values() for name, one in found.readings.items()}
     return {
         name: {

@@ -4,11 +4,11 @@ import math
 
 import pandas as pd
 
-from boilbench.console import say, say_table
-from reduction.flags import split_flags
-from reduction.points import is_simulated, point_labels
+from boilbench.text.console import say, say_table
+from reduction.points.flags import split_flags
+from reduction.points.table import is_simulated, point_labels
 from reduction.sections import KINDS
-from rig.wording import with_uncertainty
+from rig.common.wording import with_uncertainty
 
 # column: (heading, divisor)
 _BOILING = {

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from boilbench.console import say, say_fields, say_table
 from boilbench.text.catalogue import range_text
-from fitting.literature.variables import Variable
-from fitting.prediction import Answer
-from reduction.fluids import fluid_label
-from rig.arrays import Array
-from rig.wording import readable
+from boilbench.text.console import say, say_fields, say_table
+from fitting.correlations.prediction import Answer
+from fitting.correlations.variables import Variable
+from reduction.properties.fluids import fluid_label
+from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.wording import readable
 
 
 def say_answer(answer: Answer) -> None:
@@ -32,7 +33,7 @@ def say_answer(answer: Answer) -> None:
         if variable not in swept
     ]
     if state := prediction.case.state:
-        boils = "" if state.T.ndim else f", saturated at {float(state.T) - 273.15:.2f} °C"
+        boils = "" if state.T.ndim else f", saturated at {float(state.T) - ZERO_CELSIUS:.2f} °C"
         fields.append(("fluid", fluid_label(state.fluid) + boils))
     fields += [
         (key, word) for key, word in prediction.case.labels.items() if key not in dict(fields)

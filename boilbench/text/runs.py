@@ -6,12 +6,12 @@ import datetime as dt
 import math
 from typing import TYPE_CHECKING
 
-from boilbench.console import say, say_facts, say_table
-from rig.run import Event, status_words
+from boilbench.text.console import say, say_facts, say_table
+from rig.runfile.run import Event, status_words
 
 if TYPE_CHECKING:
-    from rig.importing import Imported
-    from rig.runfile import ChannelSummary, RunSummary
+    from rig.convert.importing import Imported
+    from rig.runfile.summary import ChannelSummary, RunSummary
 
 _MOST_EVENTS_SHOWN = 40
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)

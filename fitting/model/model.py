@@ -5,14 +5,14 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from fitting.groups import BUILT_IN
 from fitting.model import tree
+from fitting.model.groups import BUILT_IN
 from fitting.model.names import Names
 from fitting.model.parser import PIECEWISE, Parser
 from fitting.model.presets import PRESETS
 from fitting.model.printing import as_text
 from fitting.model.tree import Constant, Defined, Node, Number, Operation
-from rig.errors import InputError, suggest
+from rig.common.errors import InputError, suggest
 
 MOST_TERMS = 20
 MOST_REGIONS = 4

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from fitting.conditions import HEAT
-from fitting.groups import BUILT_IN, GROUPS
+from fitting.model.conditions import HEAT
+from fitting.model.groups import BUILT_IN, GROUPS
 from fitting.model.tree import NUMBERS, BuiltIn, Column, Constant, Defined, Node
-from rig.errors import InputError, suggest
+from rig.common.errors import InputError, suggest
 
 # A longer unknown name is more likely a slip of the pen than a constant.
 _CONSTANT = re.compile(r"[^\W\d_]_?[0-9]{0,2}")

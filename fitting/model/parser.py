@@ -6,11 +6,11 @@ signed  = {"+" | "-"} atom ["^" signed]
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
 """
 
-from fitting.groups import SYMBOLS
+from fitting.model.groups import SYMBOLS
 from fitting.model.names import Names
 from fitting.model.tokens import Token, mistake, tokenize
 from fitting.model.tree import FUNCTIONS, TWO_OPERANDS, BuiltIn, Node, Number, Operation
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 DEEPEST_NESTING = 30
 PIECEWISE = "piecewise"

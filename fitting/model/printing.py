@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from fitting.groups import BUILT_IN
-from fitting.latex import latex_name
+from fitting.model.groups import BUILT_IN
+from fitting.model.latex import latex_name
 from fitting.model.tree import (
     FUNCTIONS,
     BuiltIn,

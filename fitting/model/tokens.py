@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rig.errors import InputError
-from rig.wording import printable
+from rig.common.errors import InputError
+from rig.common.wording import printable
 
 LONGEST_TEXT = 2000
 MOST_TOKENS = 300

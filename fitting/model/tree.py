@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fitting.conditions import Conditions, MissingColumn
-from fitting.groups import BUILT_IN
-from reduction.fluids import GRAVITY
-from rig.arrays import Array
+from fitting.model.conditions import Conditions, MissingColumn
+from fitting.model.groups import BUILT_IN
+from reduction.properties.fluids import GRAVITY
+from rig.common.arrays import Array
 
 
 @dataclass(frozen=True)

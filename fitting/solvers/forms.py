@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fitting.model.model import Model
 from fitting.model.tree import compute
-from rig.arrays import Array, Indices
+from rig.common.arrays import Array, Indices
 
 # Stands for the infinite gap of an open pool, so that a saturating factor reaches its limit.
 FAR = 1e30

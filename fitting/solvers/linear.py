@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitting.solvers.problem import NoSolution
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 _SINGULAR = 1e-11
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fitting.solvers.linear import least_squares
-from fitting.solvers.problem import NoSolution, Problem, Sample
-from rig.arrays import Array, Mask
+from fitting.solvers.problem import NoSolution, Observations, Problem
+from rig.common.arrays import Array, Mask
 
 _GUESSES, _GUESSES_FOLLOWED = 200, 6
 _MOST_STEPS, _MOST_HALVINGS = 30, 12
@@ -19,18 +19,20 @@ class Objective:
     """A weighted sum of squares."""
 
     problem: Problem
-    sample: Sample
+    sample: Observations
     precision: Array
 
-    def misses(self, theta: Array) -> Array:
+    def residuals(self, theta: Array) -> Array:
         return self.problem.residual(self.sample, theta) * self.precision
 
-    def slopes(self, theta: Array) -> Array:
+    def jacobian(self, theta: Array) -> Array:
         return self.problem.jacobian(self.sample, theta) * self.precision[:, None]
 
     def cost(self, theta: Array) -> float:
         with np.errstate(over="ignore"):
-            return float(np.nan_to_num(np.sum(self.misses(theta) ** 2), nan=np.inf, posinf=np.inf))
+            return float(
+                np.nan_to_num(np.sum(self.residuals(theta) ** 2), nan=np.inf, posinf=np.inf)
+            )
 
 
 def minimise(objective: Objective, start: Array) -> Array:
@@ -107,12 +109,12 @@ def _with_lmfit(objective: Objective, guess: Array) -> tuple[Array, bool]:
     with np.errstate(all="ignore"):
         try:
             result = lmfit.Minimizer(
-                lambda current: -objective.misses(vector(current)),
+                lambda current: -objective.residuals(vector(current)),
                 parameters,
                 nan_policy="propagate",
                 calc_covar=False,
             ).least_squares(
-                jac=lambda current: objective.slopes(vector(current)),
+                jac=lambda current: objective.jacobian(vector(current)),
                 x_scale="jac",
                 max_nfev=_MOST_EVALUATIONS,
             )
@@ -126,13 +128,13 @@ def _descend(objective: Objective, theta: Array) -> tuple[Array, bool]:
     problem = objective.problem
     size = float(np.linalg.norm(problem.scaled(objective.sample.y) * objective.precision))
     for _ in range(_MOST_STEPS):
-        slopes, cost = objective.slopes(theta), objective.cost(theta)
+        jacobian, cost = objective.jacobian(theta), objective.cost(theta)
         try:
             room = problem.lower - theta, problem.upper - theta
-            step = least_squares(slopes, objective.misses(theta), *room)
+            step = least_squares(jacobian, objective.residuals(theta), *room)
         except NoSolution:
             break
-        gain = float(np.linalg.norm(slopes @ step))
+        gain = float(np.linalg.norm(jacobian @ step))
         trials = (
             np.clip(theta + step / 2**halving, problem.lower, problem.upper)
             for halving in range(_MOST_HALVINGS)

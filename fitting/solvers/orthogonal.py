@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fitting.solvers.forms import FAR, PowerLaw
-from fitting.solvers.problem import NoSolution, Problem, Sample, Solution
-from rig.arrays import Array
+from fitting.solvers.problem import NoSolution, Observations, Problem, Solution
+from rig.common.arrays import Array
 
 _STEP = 1e-4
 # ODRPACK needs some error in y alone. This share of a point's whole error changes nothing.
@@ -19,7 +19,7 @@ _LEAST_OWN_SHARE = 1e-3
 _MOST_ITERATIONS = 500
 
 
-def fit_orthogonally(problem: Problem, sample: Sample, start: Array) -> Solution:
+def fit_orthogonally(problem: Problem, sample: Observations, start: Array) -> Solution:
     assert sample.errors is not None
     of_y, of_x = sample.errors[:, 0], sample.errors[:, 1:]
     if problem.logarithmic:
@@ -28,10 +28,10 @@ def fit_orthogonally(problem: Problem, sample: Sample, start: Array) -> Solution
         of_x = of_x / np.minimum(sample.x, FAR)[:, :, None]
     shared = np.einsum("nkj,nj->nk", np.linalg.pinv(of_x, rtol=1e-8) @ of_x, of_y)
 
-    def moved(sources: Array) -> Sample:
+    def moved(sources: Array) -> Observations:
         shift = np.einsum("nmk,kn->nm", of_x, np.atleast_2d(sources))
         x = sample.x * np.exp(shift) if isinstance(problem.form, PowerLaw) else sample.x + shift
-        return Sample(x, sample.y, sample.level)
+        return Observations(x, sample.y, sample.level)
 
     def model(sources: Array, theta: Array) -> Array:
         values = problem.form.value(moved(sources).x, sample.level, theta)
@@ -50,9 +50,9 @@ def fit_orthogonally(problem: Problem, sample: Sample, start: Array) -> Solution
         raise NoSolution("Some points have no uncertainty that bears on this model.")
     own = np.maximum(own, _LEAST_OWN_SHARE * whole)
     theta, sources = _run(model, measured, problem.scaled(sample.y), own, start, problem)
-    slopes = by_source(sources, theta)
-    precision = 1 / np.hypot(own, np.linalg.norm(slopes, axis=0))
-    residual = problem.scaled(sample.y) - model(sources, theta) + np.sum(slopes * sources, axis=0)
+    jacobian = by_source(sources, theta)
+    precision = 1 / np.hypot(own, np.linalg.norm(jacobian, axis=0))
+    residual = problem.scaled(sample.y) - model(sources, theta) + np.sum(jacobian * sources, axis=0)
     jacobian = problem.jacobian(moved(sources), theta)
     return Solution(theta, jacobian * precision[:, None], residual * precision, precision)
 

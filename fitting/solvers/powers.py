@@ -8,8 +8,8 @@ import numpy as np
 
 from fitting.solvers.forms import PowerLaw
 from fitting.solvers.linear import least_squares
-from fitting.solvers.problem import NoSolution, Problem, Sample
-from rig.arrays import Array, Mask
+from fitting.solvers.problem import NoSolution, Observations, Problem
+from rig.common.arrays import Array, Mask
 
 FEWEST_IN_REGION = 3
 # Points closer than this share of the whole range are one setting with jitter, and give no slope.
@@ -19,7 +19,11 @@ _GRID_SIZES = {1: 200, 2: 60, 3: 30}
 
 
 def fit_powers(
-    form: PowerLaw, problem: Problem, sample: Sample, precision: Array, near: Array | None = None
+    form: PowerLaw,
+    problem: Problem,
+    sample: Observations,
+    precision: Array,
+    near: Array | None = None,
 ) -> Array:
     """θ of weighted least squares on logarithms. Breaks are sought `near` a θ, or everywhere."""
 
@@ -41,9 +45,9 @@ def fit_powers(
         return np.inf
 
     def newton_step(breaks: Array) -> Array:
-        theta, misses = fit_at(breaks)
+        theta, residuals = fit_at(breaks)
         slopes = form.log_gradient(sample.x, sample.level, theta) * precision[:, None]
-        return np.asarray(np.linalg.lstsq(slopes, misses)[0][form.linear :])
+        return np.asarray(np.linalg.lstsq(slopes, residuals)[0][form.linear :])
 
     if near is not None and cost(near[form.linear :]) < np.inf:
         first = near[form.linear :]
@@ -88,7 +92,7 @@ def _allowed(breaks: Array, ordered: Array, problem: Problem) -> Mask:
 
 
 def _best_on_grid(
-    form: PowerLaw, problem: Problem, sample: Sample, precision: Array, ordered: Array
+    form: PowerLaw, problem: Problem, sample: Observations, precision: Array, ordered: Array
 ) -> Array:
     assert form.broken is not None
     size = _GRID_SIZES[form.breaks]

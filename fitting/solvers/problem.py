@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.options import Method
+from fitting.model.options import Method
 from fitting.solvers.forms import Form, PowerLaw
-from rig.arrays import Array, Indices, Mask
-from rig.errors import InputError
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.errors import InputError
 
 
 class NoSolution(InputError):
@@ -15,7 +15,7 @@ class NoSolution(InputError):
 
 
 @dataclass(frozen=True)
-class Sample:
+class Observations:
     """The variables `x`, the left side `y`, and which factor C each point takes.
 
     `errors[point, side, source]` is how far one standard error of each independent source moves
@@ -30,9 +30,9 @@ class Sample:
     def __len__(self) -> int:
         return len(self.y)
 
-    def take(self, rows: Mask | Indices) -> "Sample":
+    def take(self, rows: Mask | Indices) -> "Observations":
         errors = None if self.errors is None else self.errors[rows]
-        return Sample(self.x[rows], self.y[rows], self.level[rows], errors)
+        return Observations(self.x[rows], self.y[rows], self.level[rows], errors)
 
 
 def on_logarithms(method: Method, *, product_of_powers: bool) -> bool:
@@ -58,10 +58,10 @@ class Problem:
         with np.errstate(all="ignore"):
             return np.log(y) if self.logarithmic else y
 
-    def residual(self, sample: Sample, theta: Array) -> Array:
+    def residual(self, sample: Observations, theta: Array) -> Array:
         return self.scaled(sample.y) - self.scaled(self.form.value(sample.x, sample.level, theta))
 
-    def jacobian(self, sample: Sample, theta: Array) -> Array:
+    def jacobian(self, sample: Observations, theta: Array) -> Array:
         gradient = self.form.gradient(sample.x, sample.level, theta)
         if not self.logarithmic:
             return gradient

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fitting.solvers.problem import Problem, Sample, Solution
-from rig.arrays import Array
+from fitting.solvers.problem import Observations, Problem, Solution
+from rig.common.arrays import Array
 
 # Each keeps 95 % of the efficiency of least squares where the errors are normal.
 _HUBER, _BIWEIGHT = 1.345, 4.685
@@ -18,7 +18,7 @@ _EXACT = 1e-9
 
 
 def fit_robustly(
-    problem: Problem, sample: Sample, theta: Array, refit: Callable[[Array, Array], Array]
+    problem: Problem, sample: Observations, theta: Array, refit: Callable[[Array, Array], Array]
 ) -> Solution:
     """From the least-squares θ. `refit(precision, start)` solves one weighted problem."""
     residual = problem.residual(sample, theta)

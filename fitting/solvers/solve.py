@@ -6,12 +6,12 @@ from fitting.solvers.forms import PowerLaw
 from fitting.solvers.nonlinear import Objective, minimise
 from fitting.solvers.orthogonal import fit_orthogonally
 from fitting.solvers.powers import fit_powers
-from fitting.solvers.problem import Problem, Sample, Solution
+from fitting.solvers.problem import Observations, Problem, Solution
 from fitting.solvers.robust import fit_robustly
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 
-def solve(problem: Problem, sample: Sample, start: Array | None = None) -> Solution:
+def solve(problem: Problem, sample: Observations, start: Array | None = None) -> Solution:
     """Fit a sample. A `start` that is already near, as in a refit, saves the search."""
 
     def refit(precision: Array, start: Array, *, anew: bool = False) -> Array:
@@ -33,4 +33,4 @@ def solve(problem: Problem, sample: Sample, start: Array | None = None) -> Solut
     if problem.method == "odr":
         return fit_orthogonally(problem, sample, theta)
     objective = Objective(problem, sample, precision)
-    return Solution(theta, objective.slopes(theta), objective.misses(theta), precision)
+    return Solution(theta, objective.jacobian(theta), objective.residuals(theta), precision)

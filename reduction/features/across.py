@@ -16,11 +16,11 @@ from reduction.features.results import (
     ConfinementOnset,
     Enhancement,
 )
-from reduction.fluids import canonical_name, capillary_length, saturation
-from reduction.points import usable
-from rig.arrays import Array
-from rig.errors import InputError, suggest, warn
-from rig.frames import clusters, grouped, numbers, tidy, words
+from reduction.points.table import usable
+from reduction.properties.fluids import canonical_name, capillary_length, saturation
+from rig.common.arrays import Array
+from rig.common.errors import InputError, suggest, warn
+from rig.common.frames import clusters, grouped, numbers, tidy, words
 
 _SAME_FLUX, _SAME_GAP, _SAME_PRESSURE = 0.03, 0.03, 0.05
 _LEAST_EFFECT = 0.03  # of a gap on α; runs do not repeat more closely than this

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reduction.flags import FLAGS, split_flags
-from rig.arrays import Array, Indices, Mask
-from rig.errors import InputError
-from rig.frames import clusters, grouped, numbers, words
+from reduction.points.flags import FLAGS, split_flags
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.errors import InputError
+from rig.common.frames import clusters, grouped, numbers, words
 
 _DENSE = 100  # points; more than anyone steps through by hand
 _MOST_BLOCKS = 1000

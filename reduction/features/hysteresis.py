@@ -7,7 +7,7 @@ from reduction.features.labels import Leg
 from reduction.features.power_laws import by_flux, fit_power_laws, merged, pooled_scatter, spread
 from reduction.features.results import Hysteresis
 from reduction.steady.bins import roughness
-from rig.arrays import Array, Indices, Mask
+from rig.common.arrays import Array, Indices, Mask
 
 _LEAST_WIDTH, _LEAST_WIDTH_SHARE = 0.1, 0.04  # in K, and of the superheat
 _UNMISTAKABLE_SHARE = 0.25
@@ -79,12 +79,12 @@ def _why_not(width: Array, large: Mask, u: Array) -> str:
     if not large.any():
         return f"the branches agree within {_LEAST_WIDTH:g} K or {100 * _LEAST_WIDTH_SHARE:g} %"
     widest = np.where(large, np.abs(width), 0).argmax()
-    doubt = (
+    warning = (
         f"a scatter of {u[widest]:.2g} K could do that"
         if u[widest] > 0
         else "the points are too few to tell that from scatter"
     )
-    return f"the branches differ by {abs(width[widest]):.3g} K, but {doubt}"
+    return f"the branches differ by {abs(width[widest]):.3g} K, but {warning}"
 
 
 def _averaged(curve: Curve, points: Indices) -> list[Array]:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reduction.features.crisis import Runaway, find_runaway
+from reduction.features.critical_heat_flux import Runaway, find_runaway
 from reduction.features.curve import Curve, median, split_curves
 from reduction.features.onset import BEST_CONVECTION, Fall, find_fall
 from reduction.features.power_laws import PowerLaws, fit_power_laws
 from reduction.features.results import CONVECTION, NUCLEATE, POST_CRISIS, TRANSITION
 from reduction.steady.bins import roughness
-from rig.arrays import Array, Indices, Mask
-from rig.frames import words
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.frames import words
 
 Words = NDArray[np.object_]
 
@@ -37,7 +37,7 @@ class Leg:
 
 
 @dataclass(frozen=True)
-class Reading:
+class CurveLabels:
     """How a curve's points divide into branches and regimes."""
 
     rising: Mask
@@ -75,10 +75,10 @@ def stated_branches(curve: Curve) -> Mask | None:
     return np.asarray(branch[curve.block.searchsorted(np.arange(len(curve)))] == "up")
 
 
-def read_curve(curve: Curve, rising: Mask | None = None) -> Reading:
+def read_curve(curve: Curve, rising: Mask | None = None) -> CurveLabels:
     regime = np.full(len(curve), "", object)
     if not len(curve):
-        return Reading(np.zeros(0, bool), regime, [], None)
+        return CurveLabels(np.zeros(0, bool), regime, [], None)
     runaway = find_runaway(curve)
     if rising is None:
         rising = _rising(curve)
@@ -104,7 +104,7 @@ def read_curve(curve: Curve, rising: Mask | None = None) -> Reading:
             subcooled = bool(((curve.q[span] > 0) & (curve.dT[span] <= 0)).any())
             regime[leg.points] = _regimes_by_slope(q, dT, leg.fit, subcooled=subcooled)
     regime[~curve.usable] = ""
-    return Reading(rising, regime, legs, runaway)
+    return CurveLabels(rising, regime, legs, runaway)
 
 
 def _falling_leg(curve: Curve, span: Indices, regime: Words) -> Leg:

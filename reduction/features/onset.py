@@ -8,7 +8,7 @@ from reduction.features.curve import Curve, combined
 from reduction.features.power_laws import PowerLaws, fit_power_laws, pooled_scatter, spread
 from reduction.features.results import Onset
 from reduction.steady.bins import roughness
-from rig.arrays import Array, Indices
+from rig.common.arrays import Array, Indices
 
 _LEAST_FALL, _LEAST_FALL_SHARE = 0.2, 0.03  # in K, and of the superheat
 _LARGE, _LARGE_SHARE = 0.5, 0.1
@@ -51,7 +51,7 @@ def find_fall(curve: Curve, leg: Indices, others: list[PowerLaws | None]) -> Fal
     q, dT = curve.q[leg], curve.dT[leg]
     deepest, reason = 0.0, NEVER_FALLS
     for top, bottom in _falls(q, dT):
-        judged: Fall | str | None = _doubt(curve, int(leg[top]), int(leg[bottom]))
+        judged: Fall | str | None = _warning(curve, int(leg[top]), int(leg[bottom]))
         if not judged and curve.dense:
             judged = _on_a_ramp(q, dT, top, bottom)
         elif not judged:
@@ -65,7 +65,7 @@ def find_fall(curve: Curve, leg: Indices, others: list[PowerLaws | None]) -> Fal
     return reason
 
 
-def _doubt(curve: Curve, top: int, bottom: int) -> str | None:
+def _warning(curve: Curve, top: int, bottom: int) -> str | None:
     """Why a fall says more about the sensors than about the pool, if it does."""
     if not curve.true_superheat:
         return None

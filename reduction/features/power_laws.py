@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from rig.arrays import Array, Indices
+from rig.common.arrays import Array, Indices
 
 _MOST_POINTS = 30
 _CORNERS_TRIED = (1, 161, 41)  # by the number of corners in the fit

@@ -5,7 +5,7 @@
 
 from dataclasses import dataclass
 
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 CONVECTION, TRANSITION, NUCLEATE, POST_CRISIS = REGIMES = (
     "convection",

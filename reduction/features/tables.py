@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from reduction.points import join_points, read_points
-from rig.errors import InputError, suggest, warn
-from rig.frames import words
-from rig.output import is_hdf5
-from rig.units import conversion, is_unit, same_kind
+from reduction.points.table import join_points, read_points
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.errors import InputError, suggest, warn
+from rig.common.frames import words
+from rig.common.output import is_hdf5
+from rig.common.units import conversion, is_unit, same_kind
 
 if TYPE_CHECKING:
     from rig.tables import Table, TableOptions
 
-_ZERO_CELSIUS = 273.15
 _UNIT_IN_NAME = re.compile(r"_(?:([kM]?W)_([cm]?m2)|(?:deg)?([CKF]))$")
 _FLUX_IN_ANY_CASE = re.compile(r"[(\[](k?)W/(c?m)\^?[2²][)\]]", re.IGNORECASE)
 _SUPERHEAT = re.compile(r"superheat|excess|^(d|Δ|delta)[ _]?T", re.IGNORECASE)
@@ -49,7 +49,7 @@ def read_curves(
     columns = columns or CurveColumns()
     points = join_points(_read(Path(path), columns, options) for path in paths)
     if columns.saturation is not None and "T_wall_C" in points:
-        superheat = points["T_wall_C"] + _ZERO_CELSIUS - columns.saturation
+        superheat = points["T_wall_C"] + ZERO_CELSIUS - columns.saturation
         points["dT_K"] = points["dT_K"].fillna(superheat) if "dT_K" in points else superheat
     return points
 
@@ -95,7 +95,7 @@ def _translated(table: Table, columns: CurveColumns, path: Path) -> pd.DataFrame
     if superheat:
         points["dT_K"] = _in_si(table, superheat, "K", path, difference=True)
     if wall:
-        points["T_wall_C"] = _in_si(table, wall, "K", path) - _ZERO_CELSIUS
+        points["T_wall_C"] = _in_si(table, wall, "K", path) - ZERO_CELSIUS
     for name in _CARRIED_OVER:
         header = next((h for h in table.frame.columns if h.casefold() == name.casefold()), None)
         if header and (header in _numeric(table)) == name.endswith(("_Pa", "_m")):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reduction.features.crisis import describe_crisis
+from reduction.features.critical_heat_flux import describe_crisis
 from reduction.features.curve import (
     Curve,
     combined,
@@ -13,7 +13,7 @@ from reduction.features.curve import (
     split_curves,
 )
 from reduction.features.hysteresis import find_hysteresis
-from reduction.features.labels import Leg, Reading, read_curve, stated_branches
+from reduction.features.labels import CurveLabels, Leg, read_curve, stated_branches
 from reduction.features.onset import NEVER_FALLS, describe_onset
 from reduction.features.power_laws import fit_power_laws
 from reduction.features.results import (
@@ -24,7 +24,7 @@ from reduction.features.results import (
     Knee,
     Regime,
 )
-from rig.frames import numbers, words
+from rig.common.frames import numbers, words
 
 _ABOUT_ONE = (0.75, 1.3)  # n of q ∝ ΔT^n beyond a knee
 _LEAST_BEND = 1.3  # the ratio of n before a knee to n after it
@@ -125,7 +125,7 @@ def _knee(curve: Curve, legs: list[Leg]) -> Knee | str:
     return reason
 
 
-def _regimes(curve: Curve, reading: Reading) -> list[Regime]:
+def _regimes(curve: Curve, reading: CurveLabels) -> list[Regime]:
     found = []
     for branch, side in (("up", reading.rising), ("down", ~reading.rising)):
         for regime in REGIMES:

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import numpy as np
 from pydantic import BeforeValidator
 
-from reduction.metals import Solid
-from reduction.uncertainty.linear import Estimate
-from reduction.uncertainty.problem import Values, one
-from rig.arrays import Array, Mask
-from rig.settings import Settings
-from rig.units import Quantity
+from reduction.properties.solids import Solid
+from reduction.uncertainty.linear import OutputEstimate
+from reduction.uncertainty.model import Values, one
+from rig.common.arrays import Array, Mask
+from rig.common.settings import Settings
+from rig.common.units import Quantity
 
 if TYPE_CHECKING:
-    from reduction.signals import Signals
     from reduction.steady import Selection
+    from rig.signals.calibrated import Signals
 
 SIGNIFICANT = 3.0  # standard uncertainties
 
@@ -129,7 +129,7 @@ class Inputs:
         return replace(self, values=self.measured)
 
 
-Results = Mapping[str, Estimate]
+Results = Mapping[str, OutputEstimate]
 
 
 class Stage(Settings):
@@ -201,7 +201,7 @@ def mean_of_working(readings: Sequence[Array]) -> Array:
     return total / count
 
 
-def significance(estimate: Estimate, floor: float = 0.0) -> Array:
+def significance(estimate: OutputEstimate, floor: float = 0.0) -> Array:
     """A result that should be zero, in its standard uncertainties; 0 where it is within `floor`."""
     size = np.nan_to_num(np.abs(estimate.value))
     return np.where(size > floor, size / np.fmax(estimate.u, 1e-12), 0.0)

@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from reduction.metals import Solid
+from reduction.properties.solids import Solid
 from reduction.sections.base import Finding, Inputs, Output, Results, Section, worst
-from rig.arrays import Array
-from rig.units import Quantity
+from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.units import Quantity
 
 _LARGEST_LENGTH = 0.9  # m
 
@@ -65,7 +66,8 @@ class BoilingSection(Section):
                 yield Finding(
                     "extrapolated",
                     (coldest < low) | (results["T_solid"].value > high),
-                    f"{solid.name} is known from {low - 273.15:.0f} to {high - 273.15:.0f} °C",
+                    f"{solid.name} is known from {low - ZERO_CELSIUS:.0f} "
+                    f"to {high - ZERO_CELSIUS:.0f} °C",
                 )
         yield from self.inspect_wall(results)
 

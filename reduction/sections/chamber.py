@@ -24,14 +24,14 @@ from reduction.sections.base import (
 )
 from reduction.sections.electric import Loss
 from reduction.sections.power import PowerSource
-from reduction.sections.stream import Stream, faint
-from reduction.uncertainty.problem import one
-from rig.arrays import Array
-from rig.errors import InputError
+from reduction.sections.stream import Stream, negligible
+from reduction.uncertainty.model import one
+from rig.common.arrays import Array
+from rig.common.errors import InputError
 
 if TYPE_CHECKING:
-    from reduction.signals import Signals
     from reduction.steady import Selection
+    from rig.signals.calibrated import Signals
 
 _SMALLEST_IMBALANCE = 0.05  # of the load
 
@@ -111,8 +111,8 @@ class Chamber(Section):
     def inspect(self, results: Results) -> Iterator[Finding]:
         backwards = (results["Q"].value <= 0) | (results["dT_walls"].value <= 0)
         yield Finding("reversed_heat", backwards, voids=("R", "R_evaporator", "R_condenser"))
-        yield faint(results, "dT_walls", "that between the walls", ~backwards)
-        yield faint(results, "Q", "the load", ~backwards)
+        yield negligible(results, "dT_walls", "that between the walls", ~backwards)
+        yield negligible(results, "Q", "the load", ~backwards)
         imbalance = results["imbalance"]
         where = ~backwards & (significance(imbalance, _SMALLEST_IMBALANCE) > SIGNIFICANT)
         share = 100 * (1 + imbalance.value[worst(imbalance.value, where)])

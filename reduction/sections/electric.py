@@ -11,15 +11,15 @@ from pydantic import Field, model_validator
 from reduction.sections.base import Finding, Inputs, Results, Statistic, Use, uses, worst
 from reduction.sections.boiling import BoilingSection
 from reduction.sections.power import PowerSource
-from reduction.uncertainty.problem import one
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.settings import Settings, TemperatureSource, quantity
-from rig.units import Quantity
+from reduction.uncertainty.model import one
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Settings, TemperatureSource, quantity
+from rig.common.units import Quantity
 
 if TYPE_CHECKING:
-    from reduction.signals import Signals
     from reduction.steady import Selection
+    from rig.signals.calibrated import Signals
 
 _LARGEST_CREDIBLE_LOSS = 0.5  # of the power
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, cast
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, Self, cast
 
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
-from reduction.decay import find_decays, fit_decay
-from reduction.metals import Material
+from reduction.physics.decay import find_decays, fit_decay
+from reduction.properties.solids import Material
 from reduction.sections.base import (
     SIGNIFICANT,
     Channels,
@@ -26,17 +26,20 @@ from reduction.sections.base import (
     uses,
     worst,
 )
-from reduction.sections.stream import faint
-from reduction.uncertainty.problem import one
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.settings import Area, TemperatureSource, beside_bench_file, quantity, read_quantity
-from rig.units import Quantity
+from reduction.sections.stream import negligible
+from reduction.uncertainty.model import one
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Area, TemperatureSource, beside_bench_file, quantity, read_quantity
+from rig.common.units import Quantity
 
 if TYPE_CHECKING:
-    from reduction.bench import Bench
-    from reduction.signals import Signals
-    from reduction.steady import Selection
+    from reduction.steady import Selection, SteadySettings
+    from rig.signals.calibrated import Signals
+
+    class _WithWindows(Protocol):
+        steady: SteadySettings
+
 
 _THIN_BIOT = 0.1
 _SMALLEST_OFFSET, _SMALLEST_MISFIT = 0.01, 0.003  # of the excess at the start
@@ -159,7 +162,7 @@ class Lumped(Section):
             yield Finding("not_exponential", results["misfit"].value > _SMALLEST_MISFIT * size)
             backwards |= np.abs(offset.value) > size
         else:
-            yield faint(results, "excess", "that between body and ambient", ~backwards)
+            yield negligible(results, "excess", "that between body and ambient", ~backwards)
         yield Finding("reversed_heat", backwards, voids=("alpha", "R_coating", "rate", "Bi"))
         biot, resistance = results["Bi"].value, results["R_coating"]
         yield Finding("not_lumped", biot > _THIN_BIOT, f"Bi is {biot[worst(biot, biot > 0)]:.2g}")
@@ -193,7 +196,7 @@ class Lumped(Section):
         read = np.isfinite(sensors).sum(axis=1)
         body = sensors[2 * read >= read.max()].mean(axis=0)
         elapsed = signals.time[rows] - signals.time[0]
-        for begin, end in cast("Bench", signals.wiring).steady.exclude:
+        for begin, end in cast("_WithWindows", signals.wiring).steady.exclude:
             body[(elapsed >= begin) & (elapsed <= end)] = np.nan
         if isinstance(self.ambient, str):
             return signals.time[rows], body, signals.read(self.ambient, rows)
@@ -205,7 +208,7 @@ class Lumped(Section):
 
     def _bare_rates(self, path: Path, signals: Signals) -> tuple[Array, float]:
         """The rate of each curve in the bare run, and the uncertainty of their mean."""
-        from rig.importing import load_input
+        from rig.convert.importing import load_input
 
         if not path.is_file():
             raise InputError(f"section.bare_run: {path} does not exist.")

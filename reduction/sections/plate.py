@@ -5,14 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from reduction.metals import Material, Solid
+from reduction.properties.solids import Material, Solid
 from reduction.sections.base import Finding, Inputs, Results, Use, deviations, disagreements, uses
 from reduction.sections.boiling import area_of, size_of
 from reduction.sections.electric import ElectricSection
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.settings import Area, Length, Settings, quantity
-from rig.units import Quantity
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Area, Length, Settings, quantity
+from rig.common.units import Quantity
 
 
 class Layer(Settings):

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
-from reduction.averaging import average
 from reduction.sections.base import Inputs, Statistic, Use, uses
-from rig.arrays import Array
-from rig.settings import Settings, channel_or_quantity, quantity
-from rig.units import Quantity
+from reduction.uncertainty.averaging import average
+from rig.common.arrays import Array
+from rig.common.settings import Settings, channel_or_quantity, quantity
+from rig.common.units import Quantity
 
 if TYPE_CHECKING:
-    from reduction.signals import Signals
     from reduction.steady import Selection
+    from rig.signals.calibrated import Signals
 
 _POWER_FORM = "mean of U·I over the product of the means"
 _CURRENT_FORM = "mean of I² over the square of the mean"

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from reduction.conduction import Fin, bend, straight_line
-from reduction.metals import Material, Solid
+from reduction.physics.conduction import Fin, bend, straight_line
+from reduction.properties.solids import Material, Solid
 from reduction.sections.base import (
     SIGNIFICANT,
     SMALLEST_DISAGREEMENT,
@@ -26,15 +26,15 @@ from reduction.sections.base import (
 )
 from reduction.sections.boiling import BoilingSection, area_of, size_of
 from reduction.sections.power import PowerSource
-from reduction.uncertainty.problem import one
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.settings import Area, Depth, Length, Settings, TemperatureSource, quantity
-from rig.units import Quantity
+from reduction.uncertainty.model import one
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Area, Depth, Length, Settings, TemperatureSource, quantity
+from rig.common.units import Quantity
 
 if TYPE_CHECKING:
-    from reduction.signals import Signals
     from reduction.steady import Selection
+    from rig.signals.calibrated import Signals
 
 # Few sensors cannot tell a bend from one bad sensor. Within this ratio both are flagged.
 _AS_LIKELY = 0.95

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from reduction import moist_air
+from reduction.properties import moist_air
 from reduction.sections.base import (
     SIGNIFICANT,
     Finding,
@@ -19,11 +19,11 @@ from reduction.sections.base import (
     uses,
     worst,
 )
-from reduction.sections.stream import MassFlow, Stream, faint, log_mean
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.settings import Settings, TemperatureSource, channel_or_quantity
-from rig.units import Quantity
+from reduction.sections.stream import MassFlow, Stream, log_mean, negligible
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Settings, TemperatureSource, channel_or_quantity
+from rig.common.units import Quantity
 
 _SMALLEST_IMBALANCE = 0.05  # of the heat
 _SMALLEST_SUPERSATURATION = 0.02
@@ -164,9 +164,9 @@ class Spray(Section):
                 sound & np.isfinite(results["gas_flow"].value) & ~(results[name].value > 0)
             )
             yield Finding("no_driving_force", meaningless, f"{name} is left empty", (name,))
-        yield faint(results, "Q", "the water's warming", sound)
+        yield negligible(results, "Q", "the water's warming", sound)
         for end in ("in", "out"):
-            yield faint(results, f"difference {end}", f"that of enthalpy at gas_{end}", sound)
+            yield negligible(results, f"difference {end}", f"that of enthalpy at gas_{end}", sound)
             excess = results[f"supersaturation {end}"]
             where = (excess.value > 0) & (
                 significance(excess, _SMALLEST_SUPERSATURATION) > SIGNIFICANT

@@ -5,12 +5,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from reduction.fluids import saturation_line
+from reduction.properties.fluids import saturation_line
 from reduction.sections.base import Channels, Finding, Inputs, Results, Use, uses
-from rig.arrays import Array, Mask
-from rig.errors import InputError
-from rig.settings import Settings, channel_or_quantity, quantity
-from rig.units import Quantity
+from rig.common.arrays import Array, Mask
+from rig.common.errors import InputError
+from rig.common.settings import Settings, channel_or_quantity, quantity
+from rig.common.units import Quantity
 
 MassFlow = Annotated[str | Quantity, channel_or_quantity("kg/s")]
 
@@ -77,7 +77,7 @@ def log_mean(first: Array, second: Array) -> Array:
         return np.where(step == 0, first, second * step / np.log1p(step))
 
 
-def faint(results: Results, name: str, what: str, among: Mask) -> Finding:
+def negligible(results: Results, name: str, what: str, among: Mask) -> Finding:
     """Flags the points at which the difference `name` is within its error of zero."""
     difference = results[name]
     return Finding("small_difference", among & (np.abs(difference.value) < 2 * difference.u), what)

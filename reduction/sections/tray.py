@@ -5,12 +5,12 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from reduction.air import dry_air
+from reduction.properties.air import dry_air
 from reduction.sections.base import Finding, Inputs, Output, Results, Section, Use, uses
-from reduction.sections.stream import Stream, faint, log_mean
-from rig.arrays import Array
-from rig.settings import Length, TemperatureSource, channel_or_quantity, quantity
-from rig.units import Quantity
+from reduction.sections.stream import Stream, log_mean, negligible
+from rig.common.arrays import Array
+from rig.common.settings import Length, TemperatureSource, channel_or_quantity, quantity
+from rig.common.units import Quantity
 
 
 class Tray(Section):
@@ -82,5 +82,5 @@ class Tray(Section):
         yield Finding("reversed_heat", no_heat, "the water does not cool", voids)
         yield Finding("reversed_heat", below_air, "the water leaves no warmer than the air", voids)
         sound = ~(below_air | no_heat)
-        yield faint(results, "cooling", "the water's cooling", sound)
-        yield faint(results, "approach", "that between the leaving water and the air", sound)
+        yield negligible(results, "cooling", "the water's cooling", sound)
+        yield negligible(results, "approach", "that between the leaving water and the air", sound)

@@ -6,13 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from reduction.conduction import tube_wall_drop
-from reduction.metals import Material, Solid
+from reduction.physics.conduction import tube_wall_drop
+from reduction.properties.solids import Material, Solid
 from reduction.sections.base import Finding, Inputs, Results, Use, deviations, disagreements, uses
 from reduction.sections.electric import ElectricSection
-from rig.arrays import Array
-from rig.errors import InputError
-from rig.settings import Length
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Length
 
 
 class Tube(ElectricSection):

@@ -9,7 +9,7 @@ from reduction.steady.bins import Bins
 from reduction.steady.level import common_level
 from reduction.steady.plateaus import Plateau, find_plateaus
 from reduction.steady.settling import Approach, drift_noise, drifts, fit_approach, fit_span
-from rig.arrays import Array, Indices, Mask
+from rig.common.arrays import Array, Indices, Mask
 
 _LENGTHS = (1, 1.5, 2, 3, 4, 6, 8)  # in windows; noise and wobble call for the longer ones
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.arrays import Array, Indices, Mask
+from rig.common.arrays import Array, Indices, Mask
 
 BINS_PER_WINDOW = 8
 _ROWS_AT_ONCE = 1 << 15  # temporaries of this size stay in the processor's cache

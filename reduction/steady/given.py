@@ -7,8 +7,8 @@ import numpy as np
 
 from reduction.steady.settings import SteadySettings
 from reduction.steady.wording import clock, stretch
-from rig.arrays import Array, Indices
-from rig.wording import counted
+from rig.common.arrays import Array, Indices
+from rig.common.wording import counted
 
 
 def as_pairs(pairs: Sequence[tuple[int, int]]) -> Indices:

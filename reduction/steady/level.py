@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from reduction.steady.bins import BINS_PER_WINDOW, Bins, roughness, thinned
-from rig.arrays import Array, Mask
+from rig.common.arrays import Array, Mask
 
 _QUIETEST = 0.01  # K; a channel gains no weight by being quieter than this
 _WOBBLE_SPAN = 4 * BINS_PER_WINDOW

@@ -12,7 +12,7 @@ from reduction.steady.settings import SteadySettings
 from reduction.steady.settling import drifts, fit_approach
 from reduction.steady.windows import effective_window
 from reduction.steady.wording import clock, per_minute
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 
 @dataclass(frozen=True)

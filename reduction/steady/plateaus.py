@@ -12,7 +12,7 @@ import numpy as np
 from reduction.steady.bins import BINS_PER_WINDOW
 from reduction.steady.level import wander, window_means
 from reduction.steady.shapes import bend, is_parabola, is_turning, kink, two_lines
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 _HALF = BINS_PER_WINDOW // 2
 _LONGEST_GAP = 16  # windows; a longer gap in the log counts as this long

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from rig.arrays import Array, Indices
+from rig.common.arrays import Array, Indices
 
 Method = Literal["automatic", "marks", "windows", "tail_rows", "transient"]
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from rig.errors import InputError
-from rig.settings import Duration, Settings, quantity, read_quantity
-from rig.units import Quantity
+from rig.common.errors import InputError
+from rig.common.settings import Duration, Settings, quantity, read_quantity
+from rig.common.units import Quantity
 
 Span = tuple[float, float]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reduction.steady.bins import Bins
-from rig.arrays import Array, Indices, Mask
+from rig.common.arrays import Array, Indices, Mask
 
 _CELLS = 32
 _LONGEST_FIT = 32  # windows

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reduction.steady.bins import roughness
-from rig.arrays import Array
+from rig.common.arrays import Array
 
 
 def bend(values: Array) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from reduction.steady.given import overlaps
 from reduction.steady.selection import Selection
 from reduction.steady.settings import SteadySettings
-from rig.arrays import Array, Indices
+from rig.common.arrays import Array, Indices
 
 
 def transient_windows(

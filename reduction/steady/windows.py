@@ -11,8 +11,8 @@ from reduction.steady.selection import Method, Selection
 from reduction.steady.settings import SteadySettings
 from reduction.steady.settling import drifts, fit_approach
 from reduction.steady.transient import transient_windows
-from rig.arrays import Array, Indices, Mask
-from rig.wording import first_few
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.wording import first_few
 
 _FEWEST_ROWS = 4
 

@@ -5,7 +5,7 @@ import numpy as np
 from reduction.steady.automatic import Candidates
 from reduction.steady.bins import Bins
 from reduction.steady.settling import drifts
-from rig.wording import first_few
+from rig.common.wording import first_few
 
 MOST_LISTED = 5
 _MOST_WINDOWS_TRIED = 20_000

@@ -7,9 +7,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from reduction.uncertainty.linear import Estimate
-from reduction.uncertainty.problem import Problem
-from rig.arrays import Array, Mask
+from reduction.uncertainty.linear import OutputEstimate
+from reduction.uncertainty.model import MeasurementModel
+from rig.common.arrays import Array, Mask
 
 DRAWS = 20_000
 SEED = 101
@@ -24,7 +24,9 @@ class Band:
     nonlinear: Mask
 
 
-def band(problem: Problem, name: str, estimate: Estimate, *, monte_carlo: bool = True) -> Band:
+def band(
+    problem: MeasurementModel, name: str, estimate: OutputEstimate, *, monte_carlo: bool = True
+) -> Band:
     """The band of the output `name`.
 
     The model is evaluated where the errors conspire to move the output to either end of its

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from reduction.uncertainty.linear import Estimate
+from reduction.uncertainty.linear import OutputEstimate
 
 _SMALLEST_SHARE_LISTED = 0.005
 _ENTRY = re.compile(r"\s*(.+?) = (\d+) %\s*(?:;|$)")
 
 
-def describe_budgets(estimate: Estimate) -> list[str]:
+def describe_budgets(estimate: OutputEstimate) -> list[str]:
     """Per point, shares of the variance, largest first: "T5 = 61 %; section.diameter = 12 %"."""
     labels = list(dict.fromkeys(source.label for source in estimate.sources))
     shares = np.zeros((len(estimate.value), len(labels)))

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reduction.uncertainty.problem import Problem, Source, Values
-from rig.arrays import Array
+from reduction.uncertainty.model import ErrorSource, MeasurementModel, Values
+from rig.common.arrays import Array
 
 # Central differences over this share of an input's uncertainty balance rounding and curvature.
 _STEP = 1e-4
@@ -17,12 +17,12 @@ _MOST_VALUES_IN_ONE_CALL = 10_000
 
 
 @dataclass(frozen=True)
-class Estimate:
+class OutputEstimate:
     """One output, with a signed component of uncertainty per source (rows) and point (columns)."""
 
     value: Array
     components: Array
-    sources: list[Source]
+    sources: list[ErrorSource]
 
     @cached_property
     def u(self) -> Array:
@@ -48,12 +48,12 @@ class Estimate:
                 inverse += share**2 / source.degrees_of_freedom
         return 1 / np.fmax(inverse, 1e-9)
 
-    def correlation(self, other: "Estimate") -> Array:
+    def correlation(self, other: "OutputEstimate") -> Array:
         with np.errstate(invalid="ignore", divide="ignore"):
             return _sum_of_products(self.components, other.components) / (self.u * other.u)
 
 
-def propagate(problem: Problem) -> dict[str, Estimate]:
+def propagate(problem: MeasurementModel) -> dict[str, OutputEstimate]:
     """Every output of the model with its components of uncertainty."""
     points = len(problem)
     outputs = problem.evaluate({})
@@ -81,7 +81,9 @@ def propagate(problem: Problem) -> dict[str, Estimate]:
                     for row, shift in shifts[name].items():
                         components[output][row] += sensitivity * shift
     return {
-        name: Estimate(np.broadcast_to(value, points).copy(), components[name], problem.sources)
+        name: OutputEstimate(
+            np.broadcast_to(value, points).copy(), components[name], problem.sources
+        )
         for name, value in outputs.items()
     }
 
@@ -92,7 +94,9 @@ def _nudged(value: Array, shifts: Iterable[Array]) -> tuple[Array, Array]:
     return value + step, value - step
 
 
-def _rises(problem: Problem, nudged: Mapping[str, tuple[Array, Array]]) -> Iterator[Values]:
+def _rises(
+    problem: MeasurementModel, nudged: Mapping[str, tuple[Array, Array]]
+) -> Iterator[Values]:
     """For each input, how far every output rises between its low and its high value."""
     for name, (high, low) in nudged.items():
         above, below = problem.evaluate({name: high}), problem.evaluate({name: low})
@@ -104,7 +108,7 @@ def _rises(problem: Problem, nudged: Mapping[str, tuple[Array, Array]]) -> Itera
 
 
 def _rises_in_one_call(
-    problem: Problem, nudged: Mapping[str, tuple[Array, Array]]
+    problem: MeasurementModel, nudged: Mapping[str, tuple[Array, Array]]
 ) -> Iterator[Values]:
     """The same for a few points, where calling the model costs more than its arithmetic."""
     shape = (len(nudged), 2, len(problem))
@@ -115,7 +119,7 @@ def _rises_in_one_call(
     for index, (name, (high, low)) in enumerate(nudged.items()):
         block = changed[name].reshape(shape)[index]
         block[0], block[1] = high, low
-    outputs = Problem(problem.model, copies, []).evaluate(changed)
+    outputs = MeasurementModel(problem.model, copies, []).evaluate(changed)
     ends = {
         name: np.broadcast_to(v, math.prod(shape)).reshape(shape) for name, v in outputs.items()
     }

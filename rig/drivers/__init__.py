@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from rig.channels import Channel
+from rig.common.errors import InputError
+from rig.common.settings import one_of
 from rig.drivers.base import Driver, Identity, InstrumentSettings, LinkError, Reading
 from rig.drivers.dcon import DconDriver, DconSettings
 from rig.drivers.lines import LinesDriver, LinesSettings
-from rig.drivers.link import Link
 from rig.drivers.manual import ManualDriver, ManualSettings
 from rig.drivers.modbus import ModbusDriver, ModbusSettings
 from rig.drivers.scpi import ScpiDriver, ScpiSettings
 from rig.drivers.wired import PortSettings, WiredDriver
-from rig.errors import InputError
-from rig.settings import one_of
-
-if TYPE_CHECKING:
-    from rig.bench import Wiring
 
 __all__ = [
     "Driver",
@@ -28,18 +24,16 @@ __all__ = [
     "LinkError",
     "ManualDriver",
     "Reading",
-    "by_port",
     "check_wiring",
-    "make_drivers",
 ]
 
-_WIRED: dict[str, tuple[type[PortSettings], type[WiredDriver[Any]]]] = {
+WIRED: dict[str, tuple[type[PortSettings], type[WiredDriver[Any]]]] = {
     "dcon": (DconSettings, DconDriver),
     "modbus": (ModbusSettings, ModbusDriver),
     "scpi": (ScpiSettings, ScpiDriver),
     "lines": (LinesSettings, LinesDriver),
 }
-_SETTINGS = {name: settings for name, (settings, _) in _WIRED.items()} | {"manual": ManualSettings}
+_SETTINGS = {name: settings for name, (settings, _) in WIRED.items()} | {"manual": ManualSettings}
 
 InstrumentTable = Annotated[InstrumentSettings, one_of("driver", _SETTINGS)]
 
@@ -65,28 +59,3 @@ def check_wiring(
             raise InputError(f"{both} at address {one.bus_address}. Each needs its own.")
         if one.line() != other.line():
             raise InputError(f"{both}, so they need the same baud, parity and stop_bits.")
-
-
-def make_drivers(wiring: Wiring) -> dict[str, Driver]:
-    """A driver, not yet open, for each instrument that a channel reads."""
-    check_wiring(wiring.instruments, wiring.channels)
-    links: dict[str, Link] = {}
-    drivers: dict[str, Driver] = {}
-    for name, settings in wiring.instruments.items():
-        channels = {key: one for key, one in wiring.channels.items() if one.instrument == name}
-        if not channels:
-            continue
-        if isinstance(settings, PortSettings):
-            link = links.setdefault(settings.port_key, Link(settings.port, **settings.line()))
-            drivers[name] = _WIRED[settings.driver][1](name, settings, channels, link)
-        else:
-            drivers[name] = ManualDriver(name, channels)
-    return drivers
-
-
-def by_port(drivers: Mapping[str, Driver]) -> list[list[Driver]]:
-    """The drivers in groups that must take turns. Different groups can be read at once."""
-    groups: dict[object, list[Driver]] = {}
-    for driver in drivers.values():
-        groups.setdefault(driver.port or driver, []).append(driver)
-    return list(groups.values())

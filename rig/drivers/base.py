@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from rig.channels import Channel
-from rig.errors import InputError, suggest
-from rig.run import Status
-from rig.settings import Settings
-from rig.units import conversion, same_kind
+from rig.common.errors import InputError, suggest
+from rig.common.settings import Settings
+from rig.common.units import conversion, same_kind
+from rig.runfile.run import Status
 
 # Virtual instruments carry this word in their identity.
 SIMULATED = "SIMULATED"

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from rig.common.errors import InputError
 from rig.drivers.base import Driver, Identity, Reading
 from rig.drivers.search import search
 from rig.drivers.wired import SilenceError, WiredDriver
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 _LINK_FAULTS = (Status.TIMEOUT, Status.BAD_REPLY)
 
 
 @dataclass
-class Finding:
+class Diagnosis:
     """What came of examining one instrument. `problem` is empty if it can be logged."""
 
     identity: Identity | None = None
@@ -30,9 +30,9 @@ def examine(
     *,
     configure: bool = False,
     thorough: bool = False,
-) -> Finding:
+) -> Diagnosis:
     """Open, read and close a driver. Nothing in it is changed without `configure`."""
-    finding = Finding()
+    finding = Diagnosis()
     silent = False
     if isinstance(driver, WiredDriver):
         driver.link.traffic.clear()

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import Literal
 
 from rig.channels import Channel
+from rig.common.errors import InputError, suggest
+from rig.common.settings import Duration
+from rig.common.units import Quantity
 from rig.drivers.base import SIMULATED, Identity, Reading, number_reading
 from rig.drivers.link import Link, line_end
 from rig.drivers.wired import PortSettings, ReplyError, WiredDriver, shown
-from rig.errors import InputError, suggest
-from rig.run import Status
-from rig.settings import Duration
-from rig.units import Quantity
+from rig.runfile.run import Status
 
 # A serial port's buffer holds 4096 bytes and then drops the newest, so a full one is old news.
 _NEARLY_FULL = 3500

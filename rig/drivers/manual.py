@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Literal
 
 from rig.channels import Channel
+from rig.common.errors import InputError, suggest
+from rig.common.units import parse_quantity, split_number
 from rig.drivers.base import Driver, Identity, InstrumentSettings, Reading
-from rig.errors import InputError, suggest
-from rig.run import Status
-from rig.units import parse_quantity, split_number
+from rig.runfile.run import Status
 
 
 class ManualSettings(InstrumentSettings):

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from rig.channels import Channel
+from rig.common.errors import InputError
+from rig.common.units import same_kind
 from rig.drivers.base import Reading, require_unit
-from rig.errors import InputError
-from rig.run import Status
-from rig.units import same_kind
+from rig.runfile.run import Status
 
 COLD_JUNCTION = "cold_junction"
 SWITCHED_OFF = Reading.failed(Status.DISABLED, "the input is switched off in the module")

@@ -10,12 +10,12 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from rig.channels import Channel
+from rig.common.errors import InputError, suggest
+from rig.common.settings import Duration
+from rig.common.units import Quantity, conversion
 from rig.drivers.base import Driver, Identity, InstrumentSettings, LinkError, Reading
 from rig.drivers.link import Link
-from rig.errors import InputError, suggest
-from rig.run import Status
-from rig.settings import Duration
-from rig.units import Quantity, conversion
+from rig.runfile.run import Status
 
 # After so many, the port is reopened: a dead network link looks just like a silent instrument.
 _MOST_SILENT_READS = 5

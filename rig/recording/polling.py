@@ -6,10 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 
+from rig.common.errors import InputError
 from rig.drivers import Driver, Identity, Reading
-from rig.errors import InputError
 from rig.recording.source import Health
-from rig.run import Status, status_words
+from rig.runfile.run import Status, status_words
 
 _RETRY_SECONDS = 0.5
 # An instrument that fails slowly gets a tenth of the time of a port that others need.

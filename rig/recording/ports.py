@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 
 @contextmanager

@@ -8,14 +8,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from rig.bench import Wiring
-from rig.errors import InputError
+from rig.common.errors import InputError
 from rig.recording.alarms import Alarms
 from rig.recording.source import Source
 from rig.recording.store import Store
-from rig.run import Event, EventKind
-from rig.runfile import check_new_run
+from rig.runfile.draft import check_new_run
 from rig.runfile.layout import Header, Rows
+from rig.runfile.run import Event, EventKind
+from rig.wiring.bench import Wiring
 
 _LONGEST_TEXT = 100_000
 

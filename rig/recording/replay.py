@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 from rig.recording.source import Pace, Source
-from rig.run import Event, Run
 from rig.runfile.layout import ChannelLabel, Rows
+from rig.runfile.run import Event, Run
 from rig.runfile.writing import rows_of
 
 _MOST_ROWS_AT_ONCE = 500

@@ -9,14 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from rig.bench import Wiring
-from rig.drivers import Driver, ManualDriver, by_port, make_drivers
-from rig.errors import InputError
+from rig.common.errors import InputError
+from rig.drivers import Driver, ManualDriver
 from rig.recording.polling import Instrument, Poller
 from rig.recording.ports import claim
 from rig.recording.source import Health, Pace, Source
-from rig.run import Event, Status
 from rig.runfile.layout import ChannelLabel, Rows, reading_type
+from rig.runfile.run import Event, Status
+from rig.wiring.bench import Wiring
+from rig.wiring.instruments import by_port, make_drivers
 
 _PAUSE_WORTH_TELLING = 2.0  # s
 _CLOSING_SECONDS = 2.0

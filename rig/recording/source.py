@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rig.errors import InputError
-from rig.run import Event
+from rig.common.errors import InputError
 from rig.runfile.layout import ChannelLabel, Rows
+from rig.runfile.run import Event
 
 # Windows does not interrupt a wait for Ctrl-C, so no wait is longer than this.
 _LONGEST_WAIT = 0.2

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from rig.errors import InputError
-from rig.run import Event
+from rig.common.errors import InputError
 from rig.runfile.appending import Appender, NoRoomError
 from rig.runfile.draft import explain
 from rig.runfile.layout import Header, Rows, chunk_rows
 from rig.runfile.opening import HDF5_ERRORS
+from rig.runfile.run import Event
 from rig.runfile.writing import create
 
 _SYNC_SECONDS = 0.5

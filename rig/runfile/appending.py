@@ -8,11 +8,11 @@ from pathlib import Path
 
 import h5py
 
-from rig.errors import InputError
-from rig.run import Event
+from rig.common.errors import InputError
 from rig.runfile import layout
 from rig.runfile.draft import explain
 from rig.runfile.layout import Header, Rows
+from rig.runfile.run import Event
 from rig.runfile.writing import TableWriter, create
 
 _CHUNK_BYTES = 2**14

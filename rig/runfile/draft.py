@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rig.errors import InputError
-from rig.output import check_writable, is_hdf5
+from rig.common.errors import InputError
+from rig.common.output import check_writable, is_hdf5
 
 
 class Draft(io.FileIO):

@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.run import Event
+from rig.runfile.run import Event
 
 FORMAT_NAME = "boilbench run"
 FORMAT_VERSION = 1

@@ -9,11 +9,11 @@ from typing import Any
 import h5py
 import numpy as np
 
-from rig.errors import InputError
-from rig.output import is_hdf5
-from rig.run import Event
+from rig.common.errors import InputError
+from rig.common.output import is_hdf5
 from rig.runfile import layout
 from rig.runfile.layout import ChannelLabel, Header, Rows
+from rig.runfile.run import Event
 from rig.runfile.snapshot import Snapshot
 
 # h5py turns the library's failures into any of these.

@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from rig.arrays import Mask
-from rig.errors import InputError
-from rig.run import Run, Status, Trace
+from rig.common.arrays import Mask
+from rig.common.errors import InputError
 from rig.runfile import layout
 from rig.runfile.layout import Rows
 from rig.runfile.opening import HDF5_ERRORS, TRIES_WHILE_WRITTEN, RunFile, describe, open_run
+from rig.runfile.run import Run, Status, Trace
 
 Result = TypeVar("Result")
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.run import Event
 from rig.runfile import layout
 from rig.runfile.draft import check_new_run
 from rig.runfile.layout import Rows
 from rig.runfile.opening import HDF5_ERRORS, RunFile, open_run
 from rig.runfile.reading import sound_rows
+from rig.runfile.run import Event
 from rig.runfile.writing import create
 
 

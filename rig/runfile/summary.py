@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.run import Event, Status
 from rig.runfile.opening import RunFile
 from rig.runfile.reading import blocks, read_with, warnings_of
+from rig.runfile.run import Event, Status
 
 
 @dataclass(frozen=True)

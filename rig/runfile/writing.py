@@ -6,12 +6,12 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from rig.errors import InputError
-from rig.run import Event, Run, Status
+from rig.common.errors import InputError
+from rig.common.version import __version__
 from rig.runfile import layout
 from rig.runfile.draft import draft_of
 from rig.runfile.layout import ChannelLabel, Header, Rows
-from rig.version import __version__
+from rig.runfile.run import Event, Run, Status
 
 _EVENT_CHUNK_ROWS = 16
 

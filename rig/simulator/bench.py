@@ -9,14 +9,14 @@ from typing import Any, Self
 
 import tomlkit
 
-from rig.bench import Wiring
+from rig.common.errors import InputError, suggest
 from rig.drivers import check_wiring
 from rig.drivers.wired import PortSettings
-from rig.errors import InputError, suggest
 from rig.simulator.instruments import VIRTUAL, VirtualInstrument
 from rig.simulator.model import State, ThermalModel
 from rig.simulator.ports import ANY_FREE_PORT, Port, SocketPort, loopback_endpoint, terminal_port
 from rig.simulator.sensors import Sensors
+from rig.wiring.bench import Wiring
 
 INSTRUMENT_FAULTS = ("unplug", "silence", "slow", "garble", "echo")
 FAULTS = (*INSTRUMENT_FAULTS, "open")

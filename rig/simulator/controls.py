@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rig.errors import InputError, suggest
+from rig.common.errors import InputError, suggest
+from rig.common.units import parse_quantity, split_number
 from rig.simulator.bench import FAULTS, VirtualBench
-from rig.units import parse_quantity, split_number
 
 HELP = """\
 power 150 W     set the heater             gap 2 mm | gap none   move the disc

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 from rig.simulator.instruments import VirtualInstrument
 from rig.simulator.wire import Wire
 

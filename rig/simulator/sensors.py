@@ -7,10 +7,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rig import thermocouples
 from rig.channels import Channel
+from rig.common.units import conversion, same_kind
+from rig.signals import thermocouples
 from rig.simulator.model import Probe, State, ThermalModel
-from rig.units import conversion, same_kind
 
 _TEMPERATURE_NOISE = 0.02  # K
 _RELATIVE_NOISE = 5e-4

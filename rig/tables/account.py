@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from rig.errors import InputError
-from rig.wording import counted, printable
+from rig.common.errors import InputError
+from rig.common.wording import counted, printable
 
 _LONGEST_QUOTE = 60
 
@@ -26,7 +26,7 @@ class Account:
     source: str
     facts: dict[str, str] = field(default_factory=dict)
     simulated: bool = False
-    _doubts: list[str] = field(default_factory=list)
+    _warnings: list[str] = field(default_factory=list)
     _harmless: dict[str, Tally] = field(default_factory=dict)
     _lost: dict[str, Tally] = field(default_factory=dict)
 
@@ -34,8 +34,8 @@ class Account:
         return InputError(f"{self.source}: {message}")
 
     def warn(self, message: str) -> None:
-        if message not in self._doubts:
-            self._doubts.append(message)
+        if message not in self._warnings:
+            self._warnings.append(message)
 
     def skip(self, what: str, line: int, count: int = 1) -> None:
         """Record lines that hold no data. `what` is written as in "blank line(s)"."""
@@ -52,7 +52,7 @@ class Account:
     @property
     def warnings(self) -> list[str]:
         lost = [f"left out {what}." for what in _told(self._lost)]
-        return [f"{self.source}: {message}" for message in self._doubts + lost]
+        return [f"{self.source}: {message}" for message in self._warnings + lost]
 
 
 def _told(tallies: dict[str, Tally]) -> list[str]:

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator
 
-from rig.errors import InputError, suggest
-from rig.settings import Duration, Settings
-from rig.units import same_kind
+from rig.common.errors import InputError, suggest
+from rig.common.settings import Duration, Settings
+from rig.common.units import same_kind
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _DECIMAL_MARKS = {"point": ".", "comma": ","}

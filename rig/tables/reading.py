@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from rig.output import is_hdf5
-from rig.tables import lvm, tdms
+from rig.common.output import is_hdf5
+from rig.common.text import check_readable, detect_encoding
 from rig.tables.account import Account
-from rig.tables.contents import Contents
-from rig.tables.delimited import Request, read_delimited
+from rig.tables.formats import lvm, tdms
+from rig.tables.formats.workbook import read_workbook
 from rig.tables.limits import LARGEST_FILE_BYTES
-from rig.tables.lines import text_blocks
 from rig.tables.options import TableOptions
 from rig.tables.table import Table
-from rig.tables.workbook import read_workbook
-from rig.text import check_readable, detect_encoding
+from rig.tables.text.contents import Contents
+from rig.tables.text.delimited import Request, read_delimited
+from rig.tables.text.lines import text_blocks
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -30,7 +30,7 @@ def read_table(
     """
     contents = read_contents(Path(path), Request(options or TableOptions(), False, text_columns))
     for header in contents.columns:
-        contents.tell_doubts(header)
+        contents.tell_warnings(header)
     account = contents.account
     frame = pd.DataFrame(contents.columns)
     return Table(
@@ -59,8 +59,8 @@ def read_contents(path: Path, request: Request) -> Contents:
 def _read_text(path: Path, request: Request, account: Account, size: int) -> Contents:
     encoding = detect_encoding(path, request.options.encoding)
     account.facts |= {"format": "text", "encoding": encoding.name}
-    if encoding.doubt:
-        account.warn(f"{encoding.doubt} If names look wrong, use --encoding.")
+    if encoding.warning:
+        account.warn(f"{encoding.warning} If names look wrong, use --encoding.")
     with encoding.open(path) as file:
         blocks = text_blocks(file, account)
         first = next(blocks, None)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from rig.tables.headers import matches
+from rig.tables.text.headers import matches
 
 
 @dataclass

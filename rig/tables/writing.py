@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from rig.errors import InputError
-from rig.output import new_file
-from rig.tables.columns import FORMULA
-from rig.tables.splitting import COMMENT
-from rig.tables.workbook import SIMULATED_SHEET
+from rig.common.errors import InputError
+from rig.common.output import new_file
+from rig.tables.formats.workbook import SIMULATED_SHEET
+from rig.tables.text.columns import FORMULA
+from rig.tables.text.splitting import COMMENT
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _FIXED_DATE = datetime(2000, 1, 1)  # so that the same table gives the same bytes

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from reduction.bench import Bench
-from reduction.pipeline import reduce_run
-from rig.run import Run, Trace
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run
+from rig.runfile.run import Run, Trace
 
 DEPTHS = {"T1": 0.04, "T2": 0.03, "T3": 0.02, "T4": 0.01}
 ROD = """

@@ -74,14 +74,14 @@ function resultTile({ title, unit, value, low, high }) {
 }
 
 function showResults() {
-  const { results, steady, doubts, stale } = state.analysis;
+  const { results, steady, warnings, stale } = state.analysis;
   $("#curve").hidden = !state.boiling;
   $("#results").classList.toggle("stale", stale);
   showList("#values", results, resultTile);
   $("#steady b").textContent = steady.title;
   $("#steady small").textContent = steady.message;
   $("#steady").classList.toggle("steady", steady.steady);
-  showList("#doubts", doubts, ({ text, meaning }) => element("li", { title: meaning }, `▲ ${text}`));
+  showList("#warnings", warnings, ({ text, meaning }) => element("li", { title: meaning }, `▲ ${text}`));
 }
 
 function showCurve() {

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from rig.channels import Channel
+from rig.common.errors import InputError
 from rig.drivers.base import Identity, Reading, in_channel_unit
 from rig.drivers.dcon.frames import DataFormat, decode, split_fields
 from rig.drivers.dcon.inference import infer_format, infer_type, is_common_type
@@ -25,8 +26,7 @@ from rig.drivers.ranges import (
     type_of_code,
 )
 from rig.drivers.wired import PortSettings, RefusedError, ReplyError, WiredDriver
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 MOST_INPUTS = 16
 _ADAM_FULL_SCALES = {"K": 1370, "R": 1750, "S": 1750, "B": 1800}
@@ -74,12 +74,12 @@ class DconDriver(WiredDriver[DconSettings]):
         self._enabled = -1 if mask is None else mask
         fields = split_fields(sample, self._format)
         self._count_inputs(len(fields))
-        doubts = self._learn_types(configuration, fields)
+        warnings = self._learn_types(configuration, fields)
         facts = [model, f"firmware {firmware}" if firmware else ""]
         facts += [f"{self._format.name.lower()} format"]
         facts += [f"checksum {'on' if self._module.checksum else 'off'}"]
         facts += dict.fromkeys(str(kind) for kind in self._types.values() if kind.name)
-        return Identity(", ".join(filter(None, facts)), tuple(doubts))
+        return Identity(", ".join(filter(None, facts)), tuple(warnings))
 
     def _greet(self) -> str:
         """Find out whether the module wants checksums and knows `#AA`. Returns its first data."""

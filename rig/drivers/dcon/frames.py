@@ -6,7 +6,7 @@ from enum import IntEnum
 from rig.drivers.base import Reading
 from rig.drivers.ranges import SWITCHED_OFF, InputType
 from rig.drivers.wired import ReplyError, shown
-from rig.run import Status
+from rig.runfile.run import Status
 
 HEX_FULL_SCALE = 32767
 

@@ -1,11 +1,11 @@
 """What the layout of a module's data gives away when the module does not tell its setup."""
 
 from rig.channels import Channel
+from rig.common.errors import InputError
+from rig.common.units import same_kind
 from rig.drivers.dcon.frames import OUT_OF_RANGE, DataFormat
 from rig.drivers.dcon.module import Configuration
 from rig.drivers.ranges import INPUT_TYPES, InputType
-from rig.errors import InputError
-from rig.units import same_kind
 
 _MOST_DECIMALS_OF_A_TEMPERATURE = 2
 _DECIMALS_OF_VOLTS_ALONE = 4

@@ -4,12 +4,12 @@ import re
 import time
 from dataclasses import dataclass
 
+from rig.common.errors import InputError
 from rig.drivers.dcon.frames import DataFormat, frame, unframe
 from rig.drivers.link import Link
 from rig.drivers.ranges import INPUT_TYPES, InputType, type_code, type_of_code
 from rig.drivers.wired import RefusedError, ReplyError, unanswered
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 _LONGEST_EXCHANGE = 130  # characters: sixteen inputs with checksums
 _SHORTEST_PATIENCE = 0.15  # s

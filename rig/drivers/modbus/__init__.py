@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rig.channels import Channel
+from rig.common.errors import InputError
 from rig.drivers.base import Identity, Reading, in_channel_unit, named_input, require_unit
 from rig.drivers.link import Link
 from rig.drivers.modbus import m7018
@@ -22,7 +23,6 @@ from rig.drivers.ranges import (
     module_input,
 )
 from rig.drivers.wired import PortSettings, RefusedError, WiredDriver, preset_among
-from rig.errors import InputError
 
 _PZEM_BLOCK = (READ_INPUT, range(10))
 

@@ -5,7 +5,7 @@ import time
 
 from rig.drivers.link import Link
 from rig.drivers.wired import RefusedError, ReplyError, unanswered
-from rig.run import Status
+from rig.runfile.run import Status
 
 READ_COILS, READ_HOLDING, READ_INPUT, WRITE_REGISTER, REPORT_ID = 0x01, 0x03, 0x04, 0x06, 0x11
 EXCEPTION = 0x80

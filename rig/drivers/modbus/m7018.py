@@ -2,12 +2,12 @@
 
 import math
 
+from rig.common.errors import InputError
 from rig.drivers.dcon.frames import HEX_FULL_SCALE
 from rig.drivers.modbus.client import READ_HOLDING, Client
 from rig.drivers.modbus.registers import Register
 from rig.drivers.ranges import InputType, type_code, type_of_code
 from rig.drivers.wired import RefusedError
-from rig.errors import InputError
 
 INPUTS = 10
 JUNCTION_REGISTER, FIRST_TYPE_REGISTER, COMMON_TYPE_REGISTER = 0x0080, 0x0100, 0x01E6

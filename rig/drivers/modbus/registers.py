@@ -7,10 +7,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from rig.common.settings import Settings
 from rig.drivers.base import Reading, number_reading
 from rig.drivers.wired import Unit
-from rig.run import Status
-from rig.settings import Settings
+from rig.runfile.run import Status
 
 _CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
 _LONGEST_READ = 60

@@ -9,6 +9,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from rig.channels import Channel
+from rig.common.errors import InputError
+from rig.common.settings import Duration
+from rig.common.units import Quantity, conversion
+from rig.common.wording import counted
 from rig.drivers.base import (
     Identity,
     LinkError,
@@ -22,11 +26,7 @@ from rig.drivers.link import Link, line_end
 from rig.drivers.scpi import presets
 from rig.drivers.scpi.presets import SCANNER, SUPPLY, WATTMETERS, Query
 from rig.drivers.wired import PortSettings, ReplyError, WiredDriver, preset_among, unanswered
-from rig.errors import InputError
-from rig.run import Status
-from rig.settings import Duration
-from rig.units import Quantity, conversion
-from rig.wording import counted
+from rig.runfile.run import Status
 
 _TERMINATORS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _PRESET_DEFAULTS: dict[str, dict[str, Any]] = {

@@ -6,10 +6,10 @@ from functools import cache
 from pydantic import Field
 
 from rig.channels import Channel
+from rig.common.errors import InputError
+from rig.common.settings import Settings
+from rig.common.units import same_kind
 from rig.drivers.wired import Unit
-from rig.errors import InputError
-from rig.settings import Settings
-from rig.units import same_kind
 
 WATTMETERS = ("WT310", "GPM-8213")
 SCANNER = "34970A"

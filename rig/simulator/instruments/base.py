@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Generic
 
 from rig.channels import Channel
+from rig.common.units import conversion, same_kind
 from rig.drivers.ranges import DeclaredTypes, InputType, declared_type, input_type
 from rig.drivers.wired import PortSettingsT
-from rig.units import conversion, same_kind
 
 OPEN_INPUT = float("nan")
 

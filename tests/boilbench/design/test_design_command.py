@@ -4,7 +4,7 @@ import shlex
 import pandas as pd
 import pytest
 
-from boilbench.commands.design import CALCULATORS, EXAMPLES
+from boilbench.cli.commands.design import CALCULATORS, EXAMPLES
 from tests.conftest import ROOT
 
 

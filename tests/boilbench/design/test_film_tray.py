@@ -1,7 +1,7 @@
 import pytest
 
 from boilbench.design import tray
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 CASE = {"width": 0.8, "flow": 0.3, "water": 313.15, "air": 297.15}
 PAPER = CASE | {"water_viscosity": 1e-3, "air_viscosity": 1.5e-5, "air_conductivity": 0.026}

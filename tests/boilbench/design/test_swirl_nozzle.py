@@ -3,7 +3,7 @@ import math
 import pytest
 
 from boilbench.design import nozzle
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 WATER = {"pressure_drop": 200e3, "density": 1000, "viscosity": 1e-6}
 

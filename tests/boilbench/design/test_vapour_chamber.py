@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from boilbench.design import chamber
-from boilbench.design.vapour_space import disc_friction
-from fitting.regression import fit
-from rig.errors import InputError
+from boilbench.design.vapour_chamber.vapour_space import disc_friction
+from fitting.regression.fit import fit
+from rig.common.errors import InputError
 
 SHELL = {"evaporator_area": 4e-4, "condenser_area": 4e-3, "wall_thickness": 1e-3, "k_solid": 400}
 FLAT = SHELL | {"gap": 0.03, "thickness": 1e-3, "k_eff": 10}

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import numpy as np
 
 from boilbench.live.monitor import Monitor
-from reduction.bench import Bench
+from reduction.bench.file import Bench
 from rig.recording.recorder import Recorder
 from rig.recording.replay import Replay
-from rig.run import Run, Trace
-from rig.runfile import read_run
+from rig.runfile.reading import read_run
+from rig.runfile.run import Run, Trace
 from rig.runfile.writing import rows_of
 
 TYPED_BENCH = """

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from boilbench.live.demo import demo_bench, run_live_demo
+from boilbench.demo.live import demo_bench, run_live_demo
 from boilbench.live.session import Session
-from boilbench.virtual import virtual_bench
-from reduction.bench import Bench
-from reduction.pipeline import reduce_run
+from boilbench.simulation import virtual_bench
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run
 from rig.recording.sampling import Sampler
-from rig.run import Status
-from rig.runfile import read_run
+from rig.runfile.reading import read_run
+from rig.runfile.run import Status
 from tests.boilbench.live.rigs import running, wait_for
 
 SPEED = 400

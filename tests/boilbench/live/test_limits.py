@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from reduction.bench import Bench
-from rig.errors import InputError
+from reduction.bench.file import Bench
+from rig.common.errors import InputError
 from rig.recording.alarms import Alarms
-from rig.run import Status
+from rig.runfile.run import Status
 from tests.boilbench.live.rigs import alarms_of, run_of
 
 BENCH = '[log]\nmax_temperature = "150 degC"\n[channels]\nT = { unit = "degC" }\n'

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from boilbench.live.demo import demo_bench
-from reduction.bench import Bench
-from reduction.pipeline import reduce_run
-from rig.importing import load_input
-from rig.runfile import read_run, summarize_run
+from boilbench.demo.live import demo_bench
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run
+from rig.convert.importing import load_input
+from rig.runfile.reading import read_run
+from rig.runfile.summary import summarize_run
 from rig.simulator import VirtualBench
 from tests.boilbench.live.rigs import TYPED_BENCH, wait_for
 from tests.conftest import ROOT

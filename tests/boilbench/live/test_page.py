@@ -8,11 +8,11 @@ from playwright.sync_api import expect, sync_playwright
 from boilbench.live import session as session_module
 from boilbench.live.analysis import analyse
 from boilbench.live.session import Session
-from reduction.bench import Bench
-from rig.importing import load_input
+from reduction.bench.file import Bench
+from rig.convert.importing import load_input
 from rig.recording.replay import Replay
 from rig.recording.sampling import Sampler
-from rig.runfile import read_run
+from rig.runfile.reading import read_run
 from tests.boilbench.live.rigs import TYPED_BENCH, running, wait_for
 from tests.conftest import ROOT
 

@@ -4,7 +4,7 @@ from http.client import HTTPConnection
 import pytest
 
 from boilbench.live import server
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 NOTE = json.dumps({"action": "note", "text": "hello"})
 JSON = {"Content-Type": "application/json"}

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fitting.conditions import Conditions
+from fitting.model.conditions import Conditions
 from fitting.model.model import parse_model
 from fitting.model.presets import PRESETS
 from fitting.model.printing import as_latex, as_python, as_text
 from fitting.model.tree import BuiltIn, Column, Number, Operation, evaluate
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 TABLE = pd.DataFrame({"x": [2.0], "y": [1.0], "Heat flux (W/m2)": [3.0], "101": [5.0]})
 

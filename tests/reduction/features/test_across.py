@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from reduction.features import confinement, enhancement
-from rig.errors import DataWarning, InputError
+from rig.common.errors import DataWarning, InputError
 from validation.curve_features import confinement_sightings
 
 CAPILLARY_LENGTH = 2.5047e-3  # water at 101 325 Pa

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from boilbench.examples import lumped
-from reduction.bench import Bench
-from reduction.decay import find_decays, fit_decay
-from reduction.pipeline import reduce_run
-from rig.errors import InputError
-from rig.run import Run, Trace
+from reduction.bench.file import Bench
+from reduction.physics.decay import find_decays, fit_decay
+from reduction.pipeline.one_run import reduce_run
+from rig.common.errors import InputError
+from rig.runfile.run import Run, Trace
 from validation.other_benches import reduce_folder
 
 BENCH = """

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from reduction.bench import Bench
-from reduction.pipeline import reduce_run
-from rig.errors import InputError
-from rig.run import Run, Trace
+from reduction.bench.file import Bench
+from reduction.pipeline.one_run import reduce_run
+from rig.common.errors import InputError
+from rig.runfile.run import Run, Trace
 from tests.conftest import ROOT
 from validation.other_benches import EXAMPLES, reduce_folder
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from reduction.steady import SteadySettings
-from rig.errors import InputError
-from rig.settings import validate
+from rig.common.errors import InputError
+from rig.common.settings import validate
 from tests.reduction.steady.runs import select, sensors, spans, staircase, steps_of
 
 TIME, READINGS = staircase()

@@ -1,8 +1,8 @@
 import pytest
 import serial
 
-from rig.bench import Wiring
-from rig.drivers import make_drivers
+from rig.wiring.bench import Wiring
+from rig.wiring.instruments import make_drivers
 
 
 class ScriptedPort:

@@ -8,12 +8,13 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from rig.bench import Wiring
-from rig.drivers import LinkError, make_drivers
+from rig.drivers import LinkError
 from rig.drivers.dcon.frames import DataFormat
-from rig.run import Status
+from rig.runfile.run import Status
 from rig.simulator import ThermalModel, VirtualBench
 from rig.simulator.sensors import constant
+from rig.wiring.bench import Wiring
+from rig.wiring.instruments import make_drivers
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 

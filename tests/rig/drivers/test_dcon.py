@@ -4,9 +4,9 @@ import time
 
 import pytest
 
+from rig.common.errors import InputError
 from rig.drivers import LinkError
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 T0 = {"T": 'input = 0, unit = "degC"'}
 TYPE_T = {"#01": ">+025.12+100.50", "$012": "!01100600"}

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from rig.drivers.dcon.frames import DataFormat, decode, frame, split_fields, unframe
 from rig.drivers.ranges import INPUT_TYPES, input_type
 from rig.drivers.wired import ReplyError
-from rig.run import Status
+from rig.runfile.run import Status
 
 ENGINEERING, PERCENT, HEX = DataFormat
 

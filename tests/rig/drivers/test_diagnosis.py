@@ -2,12 +2,12 @@ import sys
 
 import pytest
 
-from rig.bench import Wiring
-from rig.drivers import make_drivers
 from rig.drivers.diagnosis import examine
 from rig.drivers.ranges import input_type
 from rig.drivers.search import search
 from rig.simulator import VirtualBench
+from rig.wiring.bench import Wiring
+from rig.wiring.instruments import make_drivers
 
 M7018Z = 'driver = "modbus", preset = "M-7018Z"'
 

@@ -3,10 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from rig.bench import Wiring
-from rig.drivers import ManualDriver, make_drivers
-from rig.run import Status
+from rig.drivers import ManualDriver
+from rig.runfile.run import Status
 from rig.simulator import VirtualBench
+from rig.wiring.bench import Wiring
+from rig.wiring.instruments import make_drivers
 
 PAGE = Path(__file__).parents[3] / "docs" / "instruments.md"
 EXAMPLES = re.findall(r"```toml\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rig.common.errors import InputError
 from rig.drivers.lines import parse_row
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 SECOND = {"T": 'input = 1, unit = "degC"'}
 

@@ -1,9 +1,9 @@
 import pytest
 
+from rig.common.errors import InputError
 from rig.drivers.modbus.client import with_crc
 from rig.drivers.modbus.registers import Register, requests_for
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 raw = bytes.fromhex
 POWER = {"P": 'input = "power", unit = "W"'}

@@ -1,9 +1,9 @@
 import pytest
 
+from rig.common.errors import InputError
 from rig.drivers.scpi import parse_reply
 from rig.drivers.scpi.presets import Query
-from rig.errors import InputError
-from rig.run import Status
+from rig.runfile.run import Status
 
 POWER = {"P": 'input = "power", unit = "W"'}
 SCANNED = {

@@ -2,11 +2,11 @@
 
 import threading
 
-from rig.bench import Wiring
 from rig.drivers import Driver, Identity, Reading
 from rig.recording.recorder import Recorder
 from rig.recording.sampling import Sampler
-from rig.runfile import read_run
+from rig.runfile.reading import read_run
+from rig.wiring.bench import Wiring
 
 
 class Scripted(Driver):

@@ -4,11 +4,11 @@ import time
 import numpy as np
 import pytest
 
+from rig.common.errors import InputError
 from rig.drivers import Identity, LinkError, Reading
-from rig.errors import InputError
 from rig.recording import polling, source
-from rig.run import Status
-from rig.runfile import read_run
+from rig.runfile.reading import read_run
+from rig.runfile.run import Status
 from tests.rig.recording.fakes import Scripted, record, recorder_of
 
 

@@ -9,13 +9,15 @@ import h5py
 import numpy as np
 import pytest
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 from rig.recording.store import Store
-from rig.run import Event
-from rig.runfile import read_run, summarize_run, write_run
 from rig.runfile.layout import ChannelLabel, Header, reading_type
 from rig.runfile.opening import open_run
+from rig.runfile.reading import read_run
 from rig.runfile.recovery import recover_run
+from rig.runfile.run import Event
+from rig.runfile.summary import summarize_run
+from rig.runfile.writing import write_run
 from tests.rig.runfile.samples import sample_run
 from validation.kills import kill_many
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rig.run import Event, Run, Status, Trace
+from rig.runfile.run import Event, Run, Status, Trace
 
 NOTE = "Кипіння на краю зразка: α ≈ 12 кВт/(м²·К) 🔥\n<b>перевірити</b> " * 12
 BENCH = """# Simulated: made-up readings that exercise every part of the format.

@@ -4,9 +4,12 @@ import h5py
 import numpy as np
 import pytest
 
-from rig.errors import InputError
-from rig.runfile import layout, read_run, summarize_run, write_run
+from rig.common.errors import InputError
+from rig.runfile import layout
+from rig.runfile.reading import read_run
 from rig.runfile.recovery import recover_run
+from rig.runfile.summary import summarize_run
+from rig.runfile.writing import write_run
 from tests.rig.runfile.samples import assert_same, sample_run
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 
-from rig.runfile import appending, layout, opening, read_run
+from rig.runfile import appending, layout, opening
+from rig.runfile.reading import read_run
 
 
 def test_a_run_whose_recording_begins_while_it_is_being_opened(tmp_path, monkeypatch):

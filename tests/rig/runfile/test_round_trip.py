@@ -8,9 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig.errors import InputError
-from rig.run import Event, Run, Status, Trace
-from rig.runfile import layout, read_run, summarize_run, write_run
+from rig.common.errors import InputError
+from rig.runfile import layout
+from rig.runfile.reading import read_run
+from rig.runfile.run import Event, Run, Status, Trace
+from rig.runfile.summary import summarize_run
+from rig.runfile.writing import write_run
 from tests.conftest import ROOT
 from tests.rig.runfile.samples import assert_same, sample_run
 

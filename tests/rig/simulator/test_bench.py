@@ -3,11 +3,11 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from rig.bench import Wiring
-from rig.errors import InputError
+from rig.common.errors import InputError
 from rig.simulator import VirtualBench
 from rig.simulator.controls import obey, schedule
 from rig.simulator.ports import loopback_endpoint
+from rig.wiring.bench import Wiring
 
 TEXT = """
 [instruments.adc]

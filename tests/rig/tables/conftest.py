@@ -1,8 +1,8 @@
 import pytest
 
-from rig.bench import Wiring
-from rig.importing import table_to_run
+from rig.convert.importing import table_to_run
 from rig.tables import TableOptions, read_table
+from rig.wiring.bench import Wiring
 
 
 @pytest.fixture

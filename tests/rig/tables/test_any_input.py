@@ -9,8 +9,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rig.errors import InputError
-from rig.importing import table_to_run
+from rig.common.errors import InputError
+from rig.convert.importing import table_to_run
 from rig.tables import read_table, write_table
 
 pytestmark = pytest.mark.filterwarnings("error")

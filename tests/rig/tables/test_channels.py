@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from rig.errors import InputError
-from rig.run import Status
+from rig.common.errors import InputError
+from rig.runfile.run import Status
 
 
 def bench(**keys):

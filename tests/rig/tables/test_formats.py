@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from nptdms import ChannelObject, TdmsWriter
 
-from rig.errors import InputError
-from rig.importing import table_to_run
+from rig.common.errors import InputError
+from rig.convert.importing import table_to_run
 from rig.tables import TableOptions, read_table
 
 START = dt.datetime(2024, 3, 19, 9)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from rig.errors import InputError
-from rig.tables import lines
+from rig.common.errors import InputError
+from rig.tables.text import lines
 
 HEADER = "time,T1 (°C),p (kPa)\n"
 ROWS = "0,100.5,101.3\n2,101.25,101.4\n4,102,101.5\n"
@@ -200,7 +200,7 @@ def test_limits(log, text, cause):
         log(text)
 
 
-@pytest.mark.parametrize("limit", ["reading.LARGEST_FILE_BYTES", "delimited.MOST_CELLS"])
+@pytest.mark.parametrize("limit", ["reading.LARGEST_FILE_BYTES", "text.delimited.MOST_CELLS"])
 def test_limits_on_size(log, monkeypatch, limit):
     monkeypatch.setattr(f"rig.tables.{limit}", 5)
     with pytest.raises(InputError, match="the limit"):

@@ -5,7 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 from rig.tables import read_table, write_table
 
 POINTS = pd.DataFrame(

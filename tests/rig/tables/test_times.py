@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from rig.errors import InputError
+from rig.common.errors import InputError
 
 
 def unix(*parts):

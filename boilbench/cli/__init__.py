@@ -1,0 +1,93 @@
+"""The `boilbench` command: finds the subcommand, and turns bad input into exit status 2."""
+
+import gc
+import importlib
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from boilbench.text.console import say, tell, tell_warnings
+from boilbench.text.encoding import spell_out_what_the_console_lacks
+from rig.common.errors import DataWarning, InputError
+from rig.common.version import __version__
+
+# Each is the function `command` of the module of that name in boilbench.cli.commands.
+COMMANDS = (
+    *("demo", "init", "check", "simulate", "log"),
+    *("import", "info", "export", "recover"),
+    *("reduce", "calibrate", "features", "fluids"),
+    *("fit", "compare", "predict", "correlations", "report", "design"),
+)
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"boilbench {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Log, reduce and correlate boiling heat-transfer experiments."""
+
+
+def _build_app(arguments: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
+        module = "boilbench.cli.commands." + ("import_" if name == "import" else name)
+        app.command(name)(importlib.import_module(module).command)
+    return app
+
+
+def run() -> int:
+    """`main` as a process of its own, which need not tidy up what its libraries load."""
+    # Searching freshly imported modules for garbage, then and at the exit, is a tenth of a run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    return status
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    spell_out_what_the_console_lacks()
+    told: set[str] = set()
+
+    def tell_once(message: Warning | str, *_where: object) -> None:
+        tell_warnings({str(message)} - told)
+        told.add(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.showwarning = tell_once  # type: ignore[assignment]
+        try:
+            _build_app(arguments)(args=arguments, prog_name="boilbench")
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except InputError as error:
+            tell(f"Error: {error}")
+            return 2
+        except OSError as error:
+            tell(
+                f"Error: {error.filename}: {error.strerror}."
+                if error.filename
+                else f"Error: {error}"
+            )
+            return 2
+    return 0

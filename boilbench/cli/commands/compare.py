@@ -1,0 +1,87 @@
+"""`boilbench compare`: correlations ranked against points."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import AsJson, Force, expand_wildcards, key_values
+from boilbench.cli.options.literature import Against, Literature, read_against, read_literature
+from boilbench.cli.options.table import reads_tables
+from boilbench.text.console import say_json, tell, tell_warnings
+from rig.common.errors import InputError
+from rig.common.output import check_writable
+
+if TYPE_CHECKING:
+    from rig.tables import TableOptions
+
+
+@reads_tables
+def command(
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="POINTS...", help="Points tables, and any saved fits (.json)."),
+    ] = None,
+    against: Against = None,
+    literature: Literature = None,
+    only: Annotated[
+        bool, typer.Option("--only", help="Rank only what is named, not every built-in.")
+    ] = False,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CONDITION", help='Use only such points: "branch = down".'),
+    ] = None,
+    facts: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Fill empty cells: heater_size=20mm."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Also write the ranking (.csv or .xlsx).")
+    ] = None,
+    as_json: AsJson = False,
+    force: Force = False,
+    *,
+    table_options: "TableOptions",
+) -> None:
+    """Rank correlations against your points.
+
+    With no POINTS, they are ranked against the published points of --literature.
+    """
+    from boilbench.text.comparison import say_comparison
+    from fitting.comparison.ranking import compare
+    from fitting.correlations.cases import filled
+    from fitting.correlations.prediction import load_correlation
+    from fitting.correlations.registry import CORRELATIONS
+    from reduction.points.table import join_points, read_points
+    from rig.tables import write_table
+
+    files = expand_wildcards(inputs or [])
+    if output:
+        tables_named = [Path(entry.partition(";")[0].strip()) for entry in literature or []]
+        check_writable(output, force=force, inputs=[*files, *tables_named])
+    fits = [path for path in files if path.suffix.casefold() == ".json"]
+    named = [*map(load_correlation, fits), *read_against(against)]
+    datasets = read_literature(literature)
+    if tables := [path for path in files if path not in fits]:
+        points = read_points(tables, table_options)
+        named += [dataset.as_correlation() for dataset in datasets]
+    elif datasets:
+        points = join_points(dataset.as_points() for dataset in datasets)
+    else:
+        raise InputError("Give a points table, or published points with --literature.")
+    if only and not named:
+        raise InputError("--only needs something to rank. Name it with --against.")
+
+    comparison = compare(
+        filled(points, key_values(facts or [])),
+        named if only else [*CORRELATIONS.values(), *named],
+        where=where or [],
+    )
+    if output:
+        write_table(comparison.table(), output, force=force)
+        tell(f"Wrote {output}.")
+    if as_json:
+        say_json(comparison.to_dict())
+    else:
+        say_comparison(comparison)
+    tell_warnings(comparison.warnings)

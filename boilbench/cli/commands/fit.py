@@ -1,0 +1,72 @@
+"""`boilbench fit`: a criterion equation from a table of points."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import AsJson, Force, expand_wildcards
+from boilbench.cli.options.fit import MODEL, takes_fit_options
+from boilbench.cli.options.table import reads_tables
+from boilbench.text.console import say_json, tell, tell_warnings
+from rig.common.output import check_writable
+
+if TYPE_CHECKING:
+    from fitting.model.options import FitOptions
+    from rig.tables import TableOptions
+
+
+def _list_names(asked: bool) -> None:
+    if asked:
+        from boilbench.text.fit import say_names
+
+        say_names()
+        raise typer.Exit
+
+
+@reads_tables
+@takes_fit_options
+def command(
+    points: Annotated[list[Path], typer.Argument(help="Points tables, or any other tables.")],
+    model: Annotated[str, MODEL],
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save as .json (for predict and compare), .tex or .py. Repeatable.",
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    force: Force = False,
+    names: Annotated[
+        bool,
+        typer.Option(
+            "--names", callback=_list_names, is_eager=True, help="List the groups and presets."
+        ),
+    ] = False,
+    *,
+    fit_options: "FitOptions",
+    table_options: "TableOptions",
+) -> None:
+    """Fit an equation to points, and say how far it can be trusted."""
+    from boilbench.text.fit import say_fit
+    from fitting.regression.fit import fit
+    from fitting.regression.result import check_ending
+    from reduction.points.table import read_points
+
+    outputs = list(dict.fromkeys(output or ()))
+    for path in outputs:
+        check_ending(path)
+        check_writable(path, force=force)
+    result = fit(read_points(expand_wildcards(points), table_options), model, fit_options)
+    for path in outputs:
+        result.save(path, force=force)
+    if as_json:
+        say_json(result.to_dict())
+    else:
+        say_fit(result)
+    tell_warnings(result.warnings)
+    for path in outputs:
+        tell(f"Wrote {path}.")

@@ -1,0 +1,79 @@
+"""`boilbench info`: what a run file holds."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from boilbench.cli.options.arguments import AsJson, one_file
+from boilbench.text.console import say, say_json, tell_warnings
+from rig.common.errors import InputError
+
+if TYPE_CHECKING:
+    from rig.runfile.summary import RunSummary
+
+
+def command(
+    run: Annotated[Path, typer.Argument(help="A run file (.h5).")],
+    as_json: AsJson = False,
+    show_bench: Annotated[
+        bool, typer.Option("--show-bench", help="Print only the bench file stored in the run.")
+    ] = False,
+) -> None:
+    """Show a run's length, channels, missing readings and events."""
+    from boilbench.text.runs import say_run
+    from rig.runfile.summary import summarize_run
+
+    run = one_file(run, "Give one run.")
+    summary = summarize_run(run)
+    tell_warnings(summary.warnings)
+    if as_json:
+        say_json(_document(summary))
+    elif not show_bench:
+        say_run(summary)
+    elif summary.bench_text:
+        say(summary.bench_text.removesuffix("\n"))
+    else:
+        raise InputError(f"{run} holds no bench file: it was imported without --bench.")
+
+
+def _document(summary: RunSummary) -> dict[str, Any]:
+    from boilbench.text.runs import utc_text
+
+    return {
+        "name": summary.name,
+        "format_version": summary.format_version,
+        "software": summary.software,
+        "simulated": summary.simulated,
+        "closed": summary.closed,
+        "rows": summary.rows,
+        "duration_s": summary.duration,
+        "start_utc": utc_text(summary.start_utc),
+        "end_utc": utc_text(summary.end_utc),
+        "channels": {
+            name: {
+                "unit": channel.unit,
+                "column": channel.column,
+                "min": channel.minimum,
+                "mean": channel.mean,
+                "max": channel.maximum,
+                "missing": sum(channel.missing.values()),
+                "missing_by_status": {why.name.lower(): n for why, n in channel.missing.items()},
+            }
+            for name, channel in summary.channels.items()
+        },
+        "events": [
+            {
+                "time_s": event.time,
+                "utc": utc_text(event.utc),
+                "kind": event.kind,
+                "name": event.name,
+                "text": event.text,
+            }
+            for event in summary.events
+        ],
+        "bench": summary.bench_text or None,
+        "warnings": summary.warnings,
+    }

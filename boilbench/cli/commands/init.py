@@ -1,0 +1,45 @@
+"""`boilbench init`: a bench file to start from."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import Force
+from boilbench.text.console import say, say_table, tell
+from rig.common.errors import InputError, suggest
+from rig.common.output import write_text
+
+
+def templates() -> dict[str, str]:
+    """The text of each bench file template, by name. Its first line describes it."""
+    found = sorted((files("boilbench") / "templates" / "benches").iterdir(), key=str)
+    return {
+        each.name.removesuffix(".toml"): each.read_text(encoding="utf-8")
+        for each in found
+        if each.name.endswith(".toml")
+    }
+
+
+def command(
+    template: Annotated[str, typer.Option(help="Which one; --list shows them.")] = "rod",
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write it here instead of printing it.")
+    ] = None,
+    list_them: Annotated[bool, typer.Option("--list", help="List the templates.")] = False,
+    force: Force = False,
+) -> None:
+    """Give a commented bench file to start from."""
+    known = templates()
+    if list_them:
+        rows = [[name, text.partition("\n")[0].lstrip("# ")] for name, text in known.items()]
+        say_table(["template", "bench"], rows, left=2)
+    elif template not in known:
+        raise InputError(f"There is no template '{template}'. {suggest(template, known)}")
+    elif output is None:
+        say(known[template].rstrip())
+        tell("To keep this as a file, add: -o bench.toml")
+    else:
+        write_text(output, known[template], force=force)
+        tell(f"Wrote {output}. Put in your own bench's values, then run: boilbench check {output}")

@@ -1,0 +1,94 @@
+"""`boilbench log`: instruments into a run file."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import key_values
+from boilbench.cli.options.table import reads_logs
+from boilbench.text.console import say
+from rig.common.errors import InputError
+
+if TYPE_CHECKING:
+    from rig.tables.options import TableOptions
+
+
+@reads_logs
+def command(
+    bench_file: Annotated[Path, typer.Argument(metavar="BENCH", help="The bench file.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="RUN.h5", help="The new run file.")
+    ],
+    duration: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")
+    ] = None,
+    values: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="A condition (gap=2mm) or a manual reading (P=250W)."
+        ),
+    ] = None,
+    no_page: Annotated[
+        bool, typer.Option("--no-page", help="Show the essentials in the terminal instead.")
+    ] = False,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Serve the page, but do not open it.")
+    ] = False,
+    page_port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="The page's port. [default: 8750]"),
+    ] = None,
+    replay: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="Play back a table or a run, in place of instruments."),
+    ] = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="X", help="Replay X times as fast. [default: 1]")
+    ] = None,
+    debug_file: Annotated[
+        Path | None,
+        typer.Option("--debug-log", metavar="FILE", help="Write each request and reply to a file."),
+    ] = None,
+    *,
+    table_options: TableOptions,
+) -> None:
+    """Record the instruments to a run file, with a live page."""
+    from boilbench.live.session import Session, debug_log
+    from reduction.bench.file import Bench
+    from rig.recording.replay import Replay
+    from rig.recording.sampling import Sampler
+    from rig.recording.source import Source
+    from rig.runfile.draft import check_new_run
+
+    for flag, number in (("--duration", duration), ("--speed", speed)):
+        if number is not None and not 0 < number < math.inf:
+            raise InputError(f"{flag} must be a number greater than zero, not {number:g}.")
+    if replay is None and (speed is not None or table_options.model_fields_set):
+        raise InputError(
+            "--speed, --period and the other flags about tables apply only to --replay. "
+            "Live logging takes its period from [log] in the bench file."
+        )
+    check_new_run(output)
+    bench = Bench.load(bench_file)
+    source: Source
+    if replay is None:
+        source = Sampler(bench)
+    else:
+        from rig.convert.importing import load_input
+
+        source = Replay(load_input(replay, bench, table_options), speed or 1.0)
+    session = Session(
+        bench,
+        source,
+        output,
+        values=key_values(values or []),
+        page=not no_page,
+        page_port=page_port,
+    )
+    with debug_log(debug_file), session:
+        session.run(duration, open_browser=not no_browser)
+    say(f"Wrote {output}: {session.recorder.rows} rows.")

@@ -1,0 +1,67 @@
+"""`boilbench reduce`: runs or tables into points."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import BenchOption, Force, expand_wildcards
+from boilbench.cli.options.table import reads_logs
+from boilbench.text.console import tell, tell_warnings
+from rig.common.errors import InputError
+from rig.common.wording import counted
+
+if TYPE_CHECKING:
+    from rig.tables import TableOptions
+
+
+@reads_logs
+def command(
+    inputs: Annotated[list[Path], typer.Argument(help="Runs, tables, or folders of them.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The points table (CSV or XLSX).")],
+    bench: BenchOption = None,
+    calibration: Annotated[
+        Path | None, typer.Option(help="Corrections to channels, as `calibrate` writes them.")
+    ] = None,
+    plots: Annotated[
+        Path | None, typer.Option(help="A folder for plots of the chosen windows.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Processes to use; all cores for a large job.")
+    ] = None,
+    force: Force = False,
+    *,
+    table_options: TableOptions,
+) -> None:
+    """Turn runs or tables into points with error bands."""
+    from boilbench.cli import reducing
+    from boilbench.text.failures import describe_failures
+    from boilbench.text.points import say_points
+    from reduction.bench.file import Bench
+    from reduction.pipeline.batch import find_inputs
+    from reduction.pipeline.calibration import Calibration
+    from reduction.pipeline.provenance import check_outputs, save_batch
+
+    files = find_inputs(expand_wildcards(inputs, keep_missing=True))
+    check_outputs(output, force=force, inputs=files)
+    batch = reducing.reduce_with_progress(
+        files,
+        Bench.load(bench) if bench else None,
+        Calibration.load(calibration) if calibration else None,
+        table_options,
+        jobs,
+    )
+    if plots:
+        reducing.plot_windows(batch, plots, force=force)
+    if len(batch.points):
+        save_batch(batch, output, force=force)
+        say_points(batch.points)
+    tell_warnings(batch.warnings)
+    if len(batch.points):
+        tell(f"Wrote {counted(len(batch.points), 'point(s)')} to {output}.")
+    if batch.failures:
+        raise InputError(describe_failures(batch))
+    if not len(batch.points):
+        raise InputError("No point was found, so nothing was written.")

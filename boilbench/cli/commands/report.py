@@ -1,0 +1,73 @@
+"""`boilbench report`: points as one HTML file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import Force, expand_wildcards
+from boilbench.cli.options.fit import MODEL, takes_fit_options
+from boilbench.cli.options.literature import Against, Literature, read_against, read_literature
+from boilbench.cli.options.table import reads_tables
+from boilbench.text.console import tell, tell_warnings
+from rig.common.errors import InputError
+
+if TYPE_CHECKING:
+    from fitting.model.options import FitOptions
+    from rig.tables import TableOptions
+
+
+@reads_tables
+@takes_fit_options
+def command(
+    points: Annotated[list[Path], typer.Argument(help="Points tables.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The report (HTML).")],
+    model: Annotated[str | None, MODEL] = None,
+    against: Against = None,
+    literature: Literature = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="SURFACE", help="Hold the others against this surface.")
+    ] = None,
+    title: Annotated[str | None, typer.Option(help="The report's heading.")] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            help="A folder for the figures (SVG, PDF, PNG) and tables (CSV, XLSX, LaTeX)."
+        ),
+    ] = None,
+    force: Force = False,
+    *,
+    fit_options: "FitOptions",
+    table_options: "TableOptions",
+) -> None:
+    """Write curves, fit, literature and budget as one HTML file."""
+    from boilbench.report.writing import check_report_path, write_report
+    from fitting.model.options import FitOptions
+    from fitting.regression.fit import fit
+    from reduction.points.table import read_points
+
+    check_report_path(output, force=force)
+    if model is None and fit_options != FitOptions():
+        raise InputError("--where, --method and the like belong to a fit. Give --model as well.")
+    files = expand_wildcards(points)
+    table = read_points(files, table_options)
+    try:
+        fitted = fit(table, model, fit_options) if model else None
+    except InputError as error:
+        raise InputError(f"{error}\nWithout --model, the report shows the points alone.") from None
+    warnings = write_report(
+        table,
+        output,
+        fit=fitted,
+        against=read_against(against),
+        literature=read_literature(literature),
+        reference=reference,
+        sources=files,
+        title=title,
+        export_to=export,
+        force=force,
+    )
+    tell_warnings(warnings)
+    for reason, labels in fitted.left_out.items() if fitted else ():
+        tell(f"Left out of the fit: {len(labels)} of {len(table)} points, {reason}.")
+    tell(f"Wrote {output}" + (f", and its figures and tables to {export}." if export else "."))

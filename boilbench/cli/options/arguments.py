@@ -1,0 +1,54 @@
+"""Options and argument handling that several commands share."""
+
+import glob
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.common.errors import InputError
+
+Force = Annotated[bool, typer.Option("--force", help="Replace existing output files.")]
+BenchOption = Annotated[
+    Path | None, typer.Option("--bench", help="The bench file; a run has its own otherwise.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+
+
+def expand_wildcards(paths: Iterable[Path], *, keep_missing: bool = False) -> list[Path]:
+    """The files meant, since Windows shells pass `*.csv` on as it is."""
+    found: list[Path] = []
+    for path in paths:
+        if path.exists():
+            found.append(path)
+        elif matches := sorted(glob.glob(str(path).replace("[", "[[]"))):  # noqa: PTH207
+            found.extend(map(Path, matches))
+        elif any(sign in str(path) for sign in "*?"):
+            raise InputError(f"No file matches {path}.")
+        elif keep_missing:
+            found.append(path)
+        else:
+            raise InputError(f"{path} does not exist.")
+    return found
+
+
+def one_file(path: Path, advice: str) -> Path:
+    """The single file meant. `advice` says what to do where several match."""
+    found, *others = expand_wildcards([path])
+    if others:
+        raise InputError(f"{len(others) + 1} files match. {advice}")
+    return found
+
+
+def key_values(pairs: Iterable[str]) -> dict[str, str]:
+    """Split arguments such as `gap=2mm`."""
+    values: dict[str, str] = {}
+    for pair in pairs:
+        key, _, value = (part.strip() for part in pair.partition("="))
+        if not (key and value):
+            raise InputError(f"'{pair}' is not KEY=VALUE. Quote a value that has spaces in it.")
+        if key in values:
+            raise InputError(f"'{key}' is given twice.")
+        values[key] = value
+    return values

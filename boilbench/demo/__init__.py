@@ -1,0 +1,1 @@
+"""The demos: a simulated campaign through every stage, and a live virtual bench."""

@@ -1,0 +1,1 @@
+"""Fire-protection calculators, and the transient conduction that they share."""

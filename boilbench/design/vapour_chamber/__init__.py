@@ -1,0 +1,1 @@
+"""The thermal resistance of a vapour chamber or heat pipe."""

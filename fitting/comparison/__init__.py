@@ -1,0 +1,1 @@
+"""Measured points against every correlation that applies to them."""

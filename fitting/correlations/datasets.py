@@ -1,0 +1,78 @@
+"""A boiling curve that someone else measured, with its citation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fitting.correlations.correlation import Correlation, Evidence, Subject
+from fitting.correlations.ranges import OPEN_POOL, PLAIN_SURFACE, Limit, near_pressure
+from fitting.correlations.variables import FLUX
+from reduction.points.table import is_simulated
+from reduction.properties.fluids import Saturation
+from rig.common.arrays import Array
+from rig.common.frames import numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """One fluid at one pressure on one surface.
+
+    `points` has fluid, p_Pa, q_W_m2, dT_K and alpha_W_m2K, and whatever is known of the surface.
+    """
+
+    name: str
+    citation: str
+    points: pd.DataFrame
+
+    @property
+    def fluid(self) -> str:
+        return str(self.points["fluid"].iloc[0])
+
+    @property
+    def pressure(self) -> float:
+        return float(np.median(numbers(self.points, "p_Pa")))
+
+    def as_points(self) -> pd.DataFrame:
+        """The points as one run, named after the data set."""
+        return self.points.assign(
+            run=self.name, point=np.arange(1, len(self.points) + 1), citation=self.citation
+        )
+
+    def _scope(self) -> Iterator[Limit]:
+        """A curve that tells of no coating or gap is taken to have none."""
+        if not any((numbers(self.points, key) > 0).any() for key in ("thickness_m", "porosity")):
+            yield PLAIN_SURFACE
+        if np.isnan(numbers(self.points, "gap_m")).all():
+            yield OPEN_POOL
+
+    def as_correlation(self) -> Correlation:
+        """α interpolated in logarithms between the points, and no value beyond them."""
+        by_superheat = self.points.sort_values("dT_K")
+        # Past the peak of flux lies film boiling, where the same flux has a second α.
+        rising = by_superheat.iloc[: int(np.argmax(numbers(by_superheat, "q_W_m2"))) + 1]
+        logs = (
+            rising[["q_W_m2", "alpha_W_m2K"]].apply(np.log).groupby("q_W_m2")["alpha_W_m2K"].mean()
+        )
+        log_flux, log_alpha = logs.index.to_numpy(float), logs.to_numpy(float)
+
+        def alpha(fluid: Saturation, q: Array) -> Array:
+            between = np.interp(np.log(q), log_flux, log_alpha, left=np.nan, right=np.nan)
+            return np.asarray(np.exp(between) * np.ones_like(fluid.T))
+
+        return Correlation(
+            name=self.name,
+            title=self.name,
+            subject=Subject.DATA,
+            equation=f"α interpolated for q of {FLUX.text(*np.exp(log_flux[[0, -1]]))}",
+            function=alpha,
+            inputs=(FLUX,),
+            limits=(*self._scope(), near_pressure(self.pressure)),
+            fluids=(self.fluid,),
+            source=self.citation,
+            status=Evidence.MEASURED,
+            simulated=is_simulated(self.points),
+        )

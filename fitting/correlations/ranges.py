@@ -1,0 +1,69 @@
+"""Ranges of validity: what a correlation's source says it covers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.correlations.variables import PRESSURE, Case, Variable
+from reduction.properties.fluids import capillary_length
+from rig.common.arrays import Array, Mask
+
+# A limit typed in other units, such as 0.4 mm, must not fall outside by rounding.
+_ROUNDING = 1e-9
+# Our own reading of a source that names one pressure, wide enough for weather and altitude.
+SAME_PRESSURE = 0.1
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One condition of a range. `broken` is False where the case does not tell."""
+
+    text: str
+    broken: Callable[[Case], Mask]
+
+
+def between(
+    variable: Variable,
+    low: float = -math.inf,
+    high: float = math.inf,
+    of: Callable[[Case], Array] | None = None,
+) -> Limit:
+    """A span of one of the inputs, or of the quantity that `of` computes from them."""
+    if math.isfinite(low) and math.isfinite(high):
+        span = variable.text(low, high)
+    else:
+        span = (
+            f"from {variable.text(low)}" if math.isfinite(low) else f"up to {variable.text(high)}"
+        )
+
+    def broken(case: Case) -> Mask:
+        value = of(case) if of else case[variable.name]
+        return (value < low - abs(low) * _ROUNDING) | (value > high + abs(high) * _ROUNDING)
+
+    return Limit(f"{variable.name} {span}", broken)
+
+
+def near_pressure(pressure: float) -> Limit:
+    text = f"p within {100 * SAME_PRESSURE:g} % of {PRESSURE.text(pressure)}"
+    return Limit(text, lambda case: np.abs(case.fluid.p / pressure - 1) > SAME_PRESSURE)
+
+
+def measured_with(*fluids: str) -> Limit:
+    return Limit(" or ".join(fluids), lambda case: np.asarray(case.fluid.fluid not in fluids))
+
+
+def is_coated(case: Case) -> Mask:
+    return (case["thickness"] > 0) | (case["porosity"] > 0)
+
+
+def is_confined(case: Case) -> Mask:
+    """Whether the gap matters: below 4 capillary lengths, or up to 9 on a coating (Alekseik)."""
+    if np.isnan(case["gap"]).all():  # spares an open pool the need for a surface tension
+        return np.asarray(False)
+    return case["gap"] < np.where(is_coated(case), 9, 4) * capillary_length(case.fluid)
+
+
+PLAIN_SURFACE = Limit("plain surface", is_coated)
+OPEN_POOL = Limit("open pool", is_confined)

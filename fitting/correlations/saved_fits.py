@@ -1,0 +1,149 @@
+"""A user's own fit, as a correlation like any other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fitting.correlations.correlation import Correlation, Evidence, Prediction, Subject
+from fitting.correlations.ranges import Limit
+from fitting.correlations.variables import (
+    ALPHA,
+    CHF,
+    FLUX,
+    GAP,
+    PRESSURE,
+    SUPERHEAT,
+    SURFACE,
+    Case,
+    Variable,
+)
+from fitting.equation.validity import describe_range
+from fitting.model.conditions import MissingColumn
+from fitting.regression.result import Fit
+from reduction.properties.fluids import fluid_label
+from rig.common.errors import InputError
+
+_BY_COLUMN = {v.key: v for v in (ALPHA, CHF, FLUX, SUPERHEAT, PRESSURE, *SURFACE)}
+_ENDS = {"lo": "the low end of the 95 % prediction band", "hi": "the high end of that band"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SavedFit(Correlation):
+    """The fit solves itself and judges its own range; this turns a case into its table."""
+
+    fit: Fit
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        per = filter(None, [self.fit.equation.constant_per])
+        return tuple(dict.fromkeys(["fluid", "material", "section", *per]))
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        # A group may be typed in place of the conditions that it is computed from.
+        groups = [_variable(leaf.name) for leaf in self.fit.equation.model.leaves()]
+        every = (*groups, FLUX, SUPERHEAT, PRESSURE, *SURFACE, *self.inputs)
+        return {v.name: v for v in every if v != self.output and v.key not in self.labels}
+
+    def evaluate(self, case: Case) -> Prediction:
+        case = case.updated(**self.fixed)
+        if self.gives_alpha and {"q", "dT"} <= case.values.keys():
+            raise InputError("it needs either the heat flux q or the superheat dT, and not both")
+        points, shape = self._points(case)
+        try:
+            table, outside = self.fit.equation.predict(points, None)
+        except MissingColumn as error:
+            lacking = [c for c in self.fit.inputs if c not in points] or [error.column]
+            raise InputError(f"it needs {', '.join(_variable(c).name for c in lacking)}") from None
+        columns = {str(name): table[name].to_numpy(float).reshape(shape) for name in table}
+
+        left = _variable(self.fit.response)
+        if ALPHA.key in columns:
+            output, value = ALPHA, columns[ALPHA.key]
+            case = case.updated(q=columns[FLUX.key], dT=columns[SUPERHEAT.key])
+            extras = {_end(ALPHA, end): columns[f"alpha_{end}_W_m2K"] for end in _ENDS}
+            if left.key not in (ALPHA.key, FLUX.key, SUPERHEAT.key):
+                extras[replace(left, meaning="the left side")] = columns["value"]
+        else:
+            output, value = left, columns["value"]
+            extras = {_end(left, end): columns[f"value_{end}"] for end in _ENDS}
+        broken = {limit: rows.reshape(shape) for limit, rows in outside.items()}
+        return Prediction(
+            output, np.where(np.isfinite(value), value, np.nan), case, broken, (), extras
+        )
+
+    def _points(self, case: Case) -> tuple[pd.DataFrame, tuple[int, ...]]:
+        # An empty gap is an open pool, whereas any other empty column was not given.
+        numbers = {
+            variable.key: case[name]
+            for name, variable in self.variables.items()
+            if name in case.values and (variable == GAP or not np.isnan(case[name]).all())
+        }
+        labels = {name: word for name, word in case.labels.items() if word}
+        if case.state is not None:
+            numbers[PRESSURE.key], labels["fluid"] = case.state.p, case.state.fluid
+        shape = np.broadcast_shapes(*(values.shape for values in numbers.values()))
+        columns = {key: np.broadcast_to(values, shape).ravel() for key, values in numbers.items()}
+        return pd.DataFrame(columns | labels, index=range(int(np.prod(shape)))), shape
+
+
+def _variable(column: str) -> Variable:
+    return _BY_COLUMN.get(column) or Variable(column, "as in the fit", bounds=(-np.inf, np.inf))
+
+
+def _end(variable: Variable, end: str) -> Variable:
+    name = f"{variable.name}_{end}"
+    return replace(
+        variable,
+        name=name,
+        column=variable.column.replace(variable.name, name, 1),
+        meaning=_ENDS[end],
+    )
+
+
+def fit_correlation(fit: Fit | Path, name: str = "fit") -> Correlation:
+    """A fit, or the one saved at a path, which then gives it its name."""
+    if isinstance(fit, Path):
+        return fit_correlation(Fit.load(fit), fit.name)
+    kind = "simulated points" if fit.simulated else "points"
+    return SavedFit(
+        name=name,
+        title=name,
+        subject=Subject.FIT,
+        equation="; ".join(fit.text.splitlines()),
+        function=lambda **given: fit.predict(pd.DataFrame(given))["value"].to_numpy(float),
+        inputs=tuple(_variable(column) for column in fit.inputs if column != "fluid"),
+        output=ALPHA if fit.gives_alpha else _variable(fit.response),
+        limits=tuple(Limit(text, lambda _: np.asarray(False)) for text in _spans(fit)),
+        source=f"A fit of {fit.model} to {fit.n} {kind}",
+        status=Evidence.FITTED,
+        evidence=f"Its mean deviation from them is {fit.mape_percent:.3g} %.",
+        notes=(_held_out(fit),),
+        uses_fluid=False,
+        simulated=fit.simulated,
+        fit=fit,
+    )
+
+
+def _spans(fit: Fit) -> Iterator[str]:
+    if fit.fluids:
+        yield " or ".join(map(fluid_label, fit.fluids))
+    for key, ends in (fit.ranges | fit.equation.validity.conditions).items():
+        variable = _variable(key)
+        in_units = variable.unit and np.isfinite(ends).all()
+        span = variable.text(*dict.fromkeys(ends)) if in_units else describe_range(ends)
+        yield f"{variable.name if in_units else key} {span}"
+
+
+def _held_out(fit: Fit) -> str:
+    flattered = "A fit is flattered by the points that it was fitted to."
+    errors = fit.alpha_errors or fit.errors
+    if "held_out_run" not in errors:
+        return flattered
+    percent = errors["held_out_run"].mape_percent
+    return f"{flattered} On runs left out, this one was off by {percent:.1f} %."

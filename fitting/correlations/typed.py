@@ -1,0 +1,115 @@
+"""Conditions as users type them: `q=100kW/m^2`, `gap=2mm`, `q=10..500kW/m^2`."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from fitting.correlations.variables import Variable
+from rig.common.arrays import Array
+from rig.common.errors import InputError, suggest, warn
+from rig.common.units import conversion, parse_quantity, split_number
+
+_OTHER_NAMES = {
+    "pressure": "p",
+    "flux": "q",
+    "superheat": "dT",
+    "ΔT": "dT",
+    "Tsat": "T_sat",
+}
+# Plain enough as a key, but as a table's header T may be the wall's and Ra Rayleigh's.
+_SYMBOLS = {
+    "T": "T_sat",
+    "h": "gap",
+    "d": "heater_size",
+    "diameter": "heater_size",
+    "Rp": "roughness",
+    "Ra": "roughness",
+}
+# Only before KEY=, so that a citation or a decimal comma is left whole.
+_BEFORE_A_KEY = re.compile(r"[;,]\s*(?=\w+\s*=)")
+
+
+def split_entry(text: str) -> tuple[str, dict[str, str]]:
+    """Split a name from the values that follow it.
+
+    >>> split_entry("curve.csv; cite=AUTHOR, YEAR, fig. 3; p=1,5 bar")
+    ('curve.csv', {'cite': 'AUTHOR, YEAR, fig. 3', 'p': '1,5 bar'})
+    """
+    name, *pairs = _BEFORE_A_KEY.split(text)
+    given: dict[str, str] = {}
+    for pair in pairs:
+        key, _, value = (part.strip() for part in pair.partition("="))
+        if key in given:
+            raise InputError(f"'{key}' is given twice in '{text}'.")
+        given[key] = value.rstrip("; ")
+    return name.strip(), given
+
+
+def find_variable(
+    key: str, variables: Iterable[Variable], *, symbols: bool = True
+) -> Variable | None:
+    """The variable that a key means: by its name, its column, or a usual other name."""
+    known = list(variables)
+    for wanted in (key, (_OTHER_NAMES | (_SYMBOLS if symbols else {})).get(key, key)):
+        if found := [variable for variable in known if wanted in (variable.name, variable.key)]:
+            return found[0]
+    found = [variable for variable in known if variable.name.casefold() == key.casefold()]
+    return found[0] if len(found) == 1 else None
+
+
+def read_values(
+    given: Mapping[str, str],
+    variables: Iterable[Variable],
+    *,
+    other_keys: Iterable[str] = (),
+    steps: int | None = None,
+) -> dict[str, Array]:
+    """SI values by variable name. With `steps`, "a..b" is that many values from a to b."""
+    variables, other_keys = list(variables), list(other_keys)
+    values: dict[str, Array] = {}
+    for key, text in given.items():
+        if key in other_keys:
+            continue
+        if (variable := find_variable(key, variables)) is None:
+            known = [*other_keys, *(variable.name for variable in variables)]
+            raise InputError(f"Unknown key '{key}'. {suggest(key, known)}")
+        if variable.name in values:
+            raise InputError(f"'{variable.name}' is given twice.")
+        # A column's name carries its unit, and an angle is in degrees unless it says otherwise.
+        implied = variable.unit if key == variable.column or variable.unit == "degree" else ""
+        try:
+            values[variable.name] = _read(variable, text, implied, steps)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+    return values
+
+
+def _read(variable: Variable, text: str, implied: str, steps: int | None) -> Array:
+    first, dots, last = text.partition("..")
+    if not (dots and steps):
+        return np.asarray(_number(variable, text, implied))
+    ends = (
+        _number(variable, first, split_number(last)[1] or implied),
+        _number(variable, last, implied),
+    )
+    # Boiling laws are powers, so flux and superheat are spread evenly on a logarithmic axis.
+    spread = np.geomspace if variable.name in ("q", "dT") else np.linspace
+    return np.asarray(spread(*ends, steps), dtype=float)
+
+
+def _number(variable: Variable, text: str, implied: str) -> float:
+    if implied and not split_number(text)[1]:
+        text = f"{text} {implied}"
+    quantity = parse_quantity(text, variable.unit, difference=variable.name == "dT")
+    if quantity.u:
+        warn(f"The uncertainty in '{text}' is not carried through a correlation.")
+    if not variable.possible(np.asarray(quantity.value)):
+        raise InputError(f"'{text}' {variable.requirement()}.")
+    return quantity.value
+
+
+def to_si(variable: Variable, values: Array, unit: str) -> Array:
+    """A column of readings in `unit`, in the variable's own unit."""
+    change = conversion(unit, variable.unit)
+    return values * change.scale + (0 if variable.name == "dT" else change.offset)

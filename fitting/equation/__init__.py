@@ -1,0 +1,1 @@
+"""A model with its constants: prediction, validity and export."""

@@ -1,0 +1,97 @@
+"""How well a fitted equation does: on its own points, in α, and on points held out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.equation.deviation import Deviation, deviation, r_squared
+from fitting.equation.fitted import Equation
+from fitting.model.conditions import ALPHA, FLUX, HEAT, SUPERHEAT
+from fitting.regression.diagnostics.held_out import predict_held_out, splits
+from fitting.regression.diagnostics.influence import influence
+from fitting.regression.diagnostics.intervals import free_parameters
+from fitting.regression.result import InfluentialPoint, StoredPoints
+from fitting.regression.study import Study
+from fitting.solvers.problem import Problem, Solution
+from rig.common.frames import words
+
+_MOST_INFLUENTIAL = 20
+# A held-out error this many times the fit's own, and over a percent, is worth a warning.
+_OVERFIT = 2.0
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The fields are those of `Fit`."""
+
+    r2: float
+    errors: dict[str, Deviation]
+    alpha_errors: dict[str, Deviation]
+    influential: list[InfluentialPoint]
+    table: StoredPoints
+    warnings: list[str]
+
+
+def assess(study: Study, problem: Problem, solution: Solution, equation: Equation) -> Assessment:
+    sample, at = study.sample, study.conditions
+    bands = equation.bands(sample.x, sample.level)
+    fitted = bands.pop("value")
+    errors, alpha_errors = {"fitted": deviation(fitted, sample.y)}, {}
+    with np.errstate(all="ignore"):
+        percent = 100 * (fitted - sample.y) / np.abs(sample.y)
+    columns = {"measured": sample.y, "fitted": fitted, "deviation_percent": percent, **bands}
+    if equation.gives_alpha:
+        columns |= {column: at[column] for column in HEAT}
+        columns["alpha_fitted_W_m2K"] = equation.alpha(at, FLUX)[0]
+        alpha_errors["fitted"] = deviation(columns["alpha_fitted_W_m2K"], at[ALPHA])
+        alpha_errors["from_superheat"] = deviation(equation.alpha(at, SUPERHEAT)[0], at[ALPHA])
+    for by, group in splits(study).items():
+        key = f"held_out_{by}"
+        columns[key], alphas = predict_held_out(study, problem, equation, group)
+        errors[key] = deviation(columns[key], sample.y)
+        if equation.gives_alpha:
+            alpha_errors[key] = deviation(alphas, at[ALPHA])
+    size = 1.0 if problem.logarithmic else float(np.abs(sample.y).max())
+    free = free_parameters(problem, solution.theta)
+    pull = influence(solution, free, size * float(solution.precision.max()))
+    columns |= {"leverage": pull.leverage, "cook_distance": pull.cook}
+    marked = [row for row in np.argsort(-pull.cook) if pull.reasons[row]]
+    names = [column for column in ("run", "surface", "fluid") if column in study.points]
+    return Assessment(
+        r2=r_squared(problem.scaled(fitted), problem.scaled(sample.y)),
+        errors=errors,
+        alpha_errors=alpha_errors,
+        influential=[
+            InfluentialPoint(
+                study.labels[row], pull.reasons[row], float(percent[row]), float(pull.cook[row])
+            )
+            for row in marked[:_MOST_INFLUENTIAL]
+        ],
+        table=StoredPoints(
+            rows=study.points.index.tolist(),
+            text={"label": study.labels, **{c: words(study.points, c).tolist() for c in names}},
+            numbers={name: values.tolist() for name, values in columns.items()},
+        ),
+        warnings=_warnings(errors, alpha_errors),
+    )
+
+
+def _warnings(errors: dict[str, Deviation], alpha_errors: dict[str, Deviation]) -> list[str]:
+    own, found = errors["fitted"], []
+    for key, error in errors.items():
+        by = key.removeprefix("held_out_")
+        if error.mape_percent > max(_OVERFIT * own.mape_percent, 1.0):
+            found.append(
+                f"On a {by} left out of the fit the mean deviation is {error.mape_percent:.3g} %, "
+                f"against {own.mape_percent:.3g} % within it. Quote the larger figure."
+            )
+        if error.n < own.n:
+            found.append(
+                f"{own.n - error.n} of {own.n} points have no error for a {by} left out: without "
+                f"their {by}, the others cannot settle the constants."
+            )
+    if alpha_errors and not alpha_errors["fitted"].n:
+        found.append(
+            "At a given flux α cancels between the two sides, so the equation cannot predict it."
+        )
+    return found

@@ -1,0 +1,83 @@
+"""Warnings about a fit that was made all the same."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from fitting.equation.deviation import Deviation
+from fitting.regression.parameters import Estimate
+from fitting.regression.study import Study
+from fitting.solvers.problem import Solution
+from reduction.points.flags import split_flags
+from rig.common.frames import numbers, words
+from rig.common.wording import listed
+
+_POINTS_PER_CONSTANT = 3
+_MISFIT = 4.0
+_COMMON_ERROR = 2.0
+
+
+def about_the_points(study: Study, constants: int) -> Iterator[str]:
+    n = len(study)
+    flags = Counter(flag for cell in study.points.get("flags", ()) for flag in split_flags(cell))
+    if simulated := flags.pop("simulated", 0):
+        share = "These points are" if simulated == n else f"{simulated} of the {n} points are"
+        yield f"{share} simulated, so the equation is not a result of experiment."
+    if flags:
+        counts = [f"{flag} ({count})" for flag, count in flags.most_common()]
+        rarest, count = flags.most_common()[-1]
+        cure = f' --where "flags != {rarest}" leaves such points out.' if count < n else ""
+        yield f"Some of the {n} points fitted are flagged: {listed(counts)}.{cure}"
+    if n < _POINTS_PER_CONSTANT * constants:
+        yield f"{n} points are few for {constants} constants, so the fit looks better than it is."
+    if "regime" in study.points and all(term.regions == 1 for term in study.model.terms):
+        regimes = Counter(filter(None, words(study.points, "regime").tolist())).most_common()
+        if len(regimes) > 1:
+            yield (
+                f"The points span several regimes: {listed([f'{r} ({k})' for r, k in regimes])}. "
+                f'One law seldom holds across them; --where "regime = {regimes[0][0]}" picks one.'
+            )
+
+
+def about_the_exponents(study: Study, exponents: Mapping[str, Estimate]) -> Iterator[str]:
+    idle = []
+    for term in study.model.terms:
+        estimates = [exponents[name] for name in term.exponent_names]
+        if term.regions == 1 and estimates[0].ci95[0] < 0 < estimates[0].ci95[1]:
+            idle.append(term.name)
+        for number, (below, above) in enumerate(pairwise(estimates), start=1):
+            if max(below.ci95[0], above.ci95[0]) < min(below.ci95[1], above.ci95[1]):
+                yield (
+                    f"The intervals of the exponents of {term.name} on the two sides of break "
+                    f"{number} overlap, so the points hardly show that break. Try fewer regions."
+                )
+    if idle:
+        yield f"The points show no effect of {listed(idle)}: the 95 % interval includes zero."
+
+
+def about_common_errors(study: Study, alpha_errors: Mapping[str, Deviation]) -> Iterator[str]:
+    """Points that scatter far less than they are uncertain share their errors."""
+    relative = numbers(study.points, "u_alpha_W_m2K") / numbers(study.points, "alpha_W_m2K")
+    if "fitted" not in alpha_errors or not np.isfinite(relative).any():
+        return
+    stated, scatter = 100 * np.nanmedian(relative), alpha_errors["fitted"].mape_percent
+    if stated > _COMMON_ERROR * scatter:
+        yield (
+            f"α is uncertain by about {stated:.2g} %, but the points scatter by only "
+            f"{scatter:.2g} %, so most of that error is common to them all. The intervals follow "
+            "the scatter and leave it out: quote it beside C."
+        )
+
+
+def about_the_weights(study: Study, solution: Solution) -> Iterator[str]:
+    if study.options.method not in ("weighted", "odr"):
+        return
+    ratio = float(np.sum(solution.residual**2)) / (len(study) - len(solution.theta))
+    if ratio > _MISFIT:
+        yield (
+            f"The points scatter {np.sqrt(ratio):.2g} times as much as their uncertainties allow "
+            f"(reduced χ² = {ratio:.3g}): the model misses something, or the uncertainties are "
+            "too small. The intervals follow the scatter."
+        )

@@ -1,0 +1,100 @@
+"""From a prepared study to its constants, their intervals and the equation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.equation.fitted import Equation
+from fitting.equation.validity import Validity
+from fitting.model.conditions import ALPHA, GAP, HEAT, SUPERHEAT
+from fitting.model.tree import evaluate
+from fitting.regression.diagnostics.collinearity import check_constants, check_exponents
+from fitting.regression.diagnostics.intervals import Intervals, find_intervals
+from fitting.regression.parameters import Estimate, parameters_of, problem_of
+from fitting.regression.study import Study
+from fitting.regression.uncertainties import side_values
+from fitting.solvers.problem import NoSolution, Problem, Solution
+from fitting.solvers.solve import solve
+from rig.common.errors import InputError
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A study's constants with their intervals, before its errors are assessed."""
+
+    problem: Problem
+    solution: Solution
+    intervals: Intervals
+    exponents: dict[str, Estimate]
+    parameters: dict[str, Estimate]
+    inflation: dict[str, float]
+    warnings: list[str]
+
+
+def solve_study(study: Study) -> Solved:
+    problem = problem_of(study)
+    if len(study) <= problem.form.size:
+        reasons = "".join(
+            f"\n  {len(left)} left out: {why}" for why, left in study.left_out.items()
+        )
+        raise NoSolution(
+            f"{problem.form.size} constants take at least {problem.form.size + 1} points, and "
+            f"{len(study)} can be used. Add points, or fix or drop a term.{reasons}"
+        )
+    if study.model.terms:
+        inflation, warnings = check_exponents(study)
+        solution = solve(problem, study.sample)
+    else:
+        solution = _solve_free_form(study, problem)
+        inflation, warnings = check_constants(study, problem, solution.theta)
+    listed = parameters_of(problem.form, study.levels)
+    intervals = find_intervals(study, problem, solution, listed)
+    pairs = list(zip(listed, intervals.estimates, strict=True))
+    fitted = {parameter.name: estimate for parameter, estimate in pairs if parameter.exponent}
+    exponents = {
+        name: fitted[name] if term.fixed is None else Estimate.exactly(term.fixed)
+        for term in study.model.terms
+        for name in term.exponent_names
+    }
+    others = {parameter.name: estimate for parameter, estimate in pairs if not parameter.exponent}
+    return Solved(problem, solution, intervals, exponents, others, inflation, warnings)
+
+
+def _solve_free_form(study: Study, problem: Problem) -> Solution:
+    try:
+        return solve(problem, study.sample)
+    except NoSolution as error:
+        if np.isinf(study.sample.x).any():
+            raise InputError(
+                f"{error} If the form has no limit for an open pool, leave those points out with "
+                f'--where "{GAP} < 1".'
+            ) from None
+        raise
+
+
+def equation_of(study: Study, solved: Solved) -> Equation:
+    model, options, at = study.model, study.options, study.conditions
+    evaluate(model.response, at)
+    about_heat = any(column in HEAT for column in at.read)
+    side_values(model, at)
+    texts = (study.text, *options.define)
+    symbols = [*model.constants, *options.start, *(term.symbol for term in model.terms)]
+    has_heat = sum(column in study.points for column in HEAT) > 1
+    return Equation(
+        text=study.text,
+        columns=tuple(c for c in study.points.columns if any(c in text for text in texts)),
+        define=tuple(options.define),
+        constants=tuple(filter(None, dict.fromkeys(symbols))),
+        constant_per=options.constant_per or "",
+        levels=study.levels,
+        reads=tuple(at.read),
+        gives_alpha=has_heat and about_heat and (ALPHA in at.read or SUPERHEAT in at.read),
+        logarithmic=solved.problem.logarithmic,
+        theta=tuple(solved.solution.theta.tolist()),
+        covariance=tuple(map(tuple, solved.intervals.covariance.tolist())),
+        t=solved.intervals.t,
+        scatter=solved.intervals.scatter,
+        validity=Validity.of(
+            dict(zip(model.variables, study.sample.x.T, strict=True)), study.points
+        ),
+    )

@@ -1,0 +1,61 @@
+"""Fitting a model to a table of points."""
+
+import pandas as pd
+
+from fitting.model.options import FitOptions
+from fitting.regression.assessment import assess
+from fitting.regression.diagnostics import cautions
+from fitting.regression.estimation import equation_of, solve_study
+from fitting.regression.result import Fit
+from fitting.regression.search import search
+from fitting.regression.study import prepare
+from reduction.points.table import is_simulated
+
+
+def fit(points: pd.DataFrame, model: str, options: FitOptions | None = None) -> Fit:
+    """Fit a model, such as "Nu = f(Re, We*, K_delta, h/lc)" or a preset's name, to any table.
+
+    Raises `InputError` where the points cannot tell the constants apart.
+
+    >>> table = pd.DataFrame({"x": [1, 4, 9, 16], "y": [3.0, 6.1, 8.9, 12.0]})
+    >>> fit(table, "y = f(x)").text
+    'y = 3.015 * x^0.498'
+    """
+    study, candidates, search_warnings = search(prepare(points, model, options or FitOptions()))
+    solved = solve_study(study)
+    equation = equation_of(study, solved)
+    assessment = assess(study, solved.problem, solved.solution, equation)
+    warnings = [
+        *cautions.about_the_points(study, solved.problem.form.size),
+        *study.warnings,
+        *search_warnings,
+        *solved.warnings,
+        *solved.intervals.warnings,
+        *cautions.about_the_exponents(study, solved.exponents),
+        *cautions.about_common_errors(study, assessment.alpha_errors),
+        *cautions.about_the_weights(study, solved.solution),
+        *assessment.warnings,
+    ]
+    return Fit(
+        simulated=is_simulated(study.points),
+        method=study.options.method,
+        intervals=solved.intervals.kind,
+        where=tuple(study.options.where),
+        runs=int(study.grouped_by(study.runs_column).max()) + 1,
+        exponents=solved.exponents,
+        parameters=solved.parameters,
+        variance_inflation=solved.inflation,
+        r2=assessment.r2,
+        errors=assessment.errors,
+        alpha_errors=assessment.alpha_errors,
+        influential=assessment.influential,
+        left_out=study.left_out,
+        warnings=warnings,
+        search=candidates,
+        equation=equation,
+        table=assessment.table,
+        variable_values={
+            name: values.tolist()
+            for name, values in zip(study.model.variables, study.sample.x.T, strict=True)
+        },
+    )

@@ -1,0 +1,215 @@
+"""A finished fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitting.equation.deviation import Deviation
+from fitting.equation.export import written
+from fitting.equation.export.code import python_module
+from fitting.equation.fitted import Equation
+from fitting.equation.validity import Range
+from fitting.model.conditions import HEAT
+from fitting.regression import storage
+from fitting.regression.parameters import Estimate
+from rig.common.arrays import Mask
+from rig.common.errors import InputError, warn
+from rig.common.output import write_text
+
+
+def check_ending(path: Path) -> str:
+    """The ending of a file that a fit can be saved as."""
+    if path.suffix.lower() not in (".json", ".tex", ".py"):
+        raise InputError(f"Cannot save a fit as {path}. End the name in .json, .tex or .py.")
+    return path.suffix.lower()
+
+
+@dataclass(frozen=True)
+class InfluentialPoint:
+    label: str
+    reason: str
+    deviation_percent: float
+    cook_distance: float
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A model tried in a search, and its mean deviation on points held out (of α, if it can)."""
+
+    model: str
+    held_out_percent: float
+    note: str
+
+
+@dataclass(frozen=True)
+class StoredPoints:
+    """`Fit.points` as plain data."""
+
+    rows: list[int]
+    text: dict[str, list[str]]
+    numbers: dict[str, list[float]]
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """An equation, how well it is known, and how well it does.
+
+    `parameters` are the constants that are not exponents: C, or C for each surface, the breaks,
+    or those of a free form. `errors` are those of the left side, for the points "fitted" and for
+    "held_out_run" (or "held_out_point") and "held_out_surface". `alpha_errors` are the same for α
+    at the measured flux, with "from_superheat" for α at the measured superheat.
+    """
+
+    simulated: bool
+    method: str
+    intervals: str
+    where: tuple[str, ...]
+    runs: int
+    exponents: dict[str, Estimate]
+    parameters: dict[str, Estimate]
+    variance_inflation: dict[str, float]
+    r2: float
+    errors: dict[str, Deviation]
+    alpha_errors: dict[str, Deviation]
+    influential: list[InfluentialPoint]
+    left_out: dict[str, list[str]]
+    warnings: list[str]
+    search: list[Candidate]
+    equation: Equation
+    table: StoredPoints
+    variable_values: dict[str, list[float]]
+
+    @property
+    def model(self) -> str:
+        return self.equation.text
+
+    @property
+    def response(self) -> str:
+        """The left side."""
+        return next(iter(self.equation.model.sides))
+
+    @property
+    def n(self) -> int:
+        return len(self.table.rows)
+
+    @property
+    def C(self) -> float:
+        """The factor in front; NaN where there is one per surface, or a free form has no C."""
+        return self.parameters["C"].value if "C" in self.parameters else np.nan
+
+    @property
+    def mape_percent(self) -> float:
+        return self.errors["fitted"].mape_percent
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        """The lowest and highest value of each variable of the right side."""
+        return self.equation.validity.ranges
+
+    @property
+    def fluids(self) -> tuple[str, ...]:
+        return self.equation.validity.fluids
+
+    @property
+    def gives_alpha(self) -> bool:
+        return self.equation.gives_alpha
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The columns that `predict` needs, besides the flux or superheat if it `gives_alpha`."""
+        per = filter(None, [self.equation.constant_per])
+        reads = [c for c in self.equation.reads if not (self.gives_alpha and c in HEAT)]
+        return tuple(dict.fromkeys([*reads, *per]))
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """The points fitted, indexed by their position in the table given.
+
+        Beside `label`, `measured`, `fitted` and `deviation_percent` stand the 95 % prediction
+        (`value_lo`, `value_hi`) and confidence (`mean_lo`, `mean_hi`) bands, the `held_out_`
+        predictions, `leverage` and `cook_distance`; and `alpha_fitted_W_m2K` if it `gives_alpha`.
+        """
+        return pd.DataFrame(self.table.text | self.table.numbers, index=self.table.rows)
+
+    @cached_property
+    def variables(self) -> pd.DataFrame:
+        """The right side's groups at each of `points`."""
+        return pd.DataFrame(self.variable_values, index=self.table.rows)
+
+    @property
+    def text(self) -> str:
+        """The equation in plain text; a piecewise law has a line for each region."""
+        return "\n".join(written.text_lines(self.equation))
+
+    @property
+    def latex_lines(self) -> list[str]:
+        """The equation in formulas without dollars, which matplotlib can also typeset."""
+        return written.latex_lines(self.equation)
+
+    @property
+    def latex(self) -> str:
+        """`latex_lines` as one formula."""
+        return r";\qquad ".join(self.latex_lines)
+
+    @property
+    def legend(self) -> dict[str, str]:
+        """What each name in the equation stands for."""
+        return written.legend(self.equation)
+
+    def python(self) -> str:
+        """The source of a module that needs only numpy, with the equation as a function."""
+        return python_module(self.equation, self._caption)
+
+    def latex_block(self) -> str:
+        """The equation and its range, to paste into a paper that loads amsmath."""
+        return written.latex_block(self.equation, self._caption)
+
+    def predict(
+        self, points: pd.DataFrame, *, given: str | None = None, quiet: bool = False
+    ) -> pd.DataFrame:
+        """The left side's `value` at other points, with bands as in `points`, and `in_range`.
+
+        If the fit `gives_alpha`, the table also has α, its prediction band, q and ΔT, found at
+        the `given` column: "q_W_m2" or, where the points lack that, "dT_K". Warns outside the
+        range unless `quiet`.
+        """
+        table, outside = self.equation.predict(points, given)
+        for limit, rows in () if quiet else outside.items():
+            which = "The point is" if len(rows) == 1 else f"{rows.sum()} of {len(rows)} points are"
+            warn(f"{which} outside the range of the fit ({limit}).")
+        return table
+
+    def outside(self, points: pd.DataFrame, *, given: str | None = None) -> dict[str, Mask]:
+        """For each limit of the range that some point breaks, which points do."""
+        return self.equation.predict(points, given)[1]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `save` writes, with None for what is not a finite number."""
+        headline = {"model": self.model, "text": self.text, "latex": self.latex}
+        numbers = {"n": self.n, "C": self.C, "mape_percent": self.mape_percent}
+        return storage.to_document(self, headline | numbers)
+
+    def save(self, path: Path | str, *, force: bool = False) -> None:
+        """Write JSON, or by the ending the LaTeX (.tex) or the Python function (.py)."""
+        writers = {".tex": self.latex_block, ".py": self.python}
+        writer = writers.get(check_ending(Path(path)), lambda: storage.dumps(self.to_dict()))
+        write_text(Path(path), writer(), force=force)
+
+    @classmethod
+    def load(cls, path: Path | str) -> "Fit":
+        return storage.load(Path(path), cls)
+
+    @property
+    def _caption(self) -> str:
+        points = f"{self.n} simulated points" if self.simulated else f"{self.n} points"
+        return f"Fitted to {points}, with a mean deviation of {self.mape_percent:.3g} %."
+
+    def __repr__(self) -> str:
+        return f"{self.text}\n{self._caption}"
+
+    def _repr_latex_(self) -> str:
+        return "\n".join([*(f"$${line}$$" for line in self.latex_lines), self._caption])

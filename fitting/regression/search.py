@@ -1,0 +1,126 @@
+"""Which of a model's groups earn their place: every subset, or backward elimination.
+
+All candidates are fitted to the same points, those that the whole model can use. A term with a
+fixed exponent is always kept.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from fitting.equation.deviation import deviation
+from fitting.model.conditions import ALPHA
+from fitting.model.model import Term, parse_model
+from fitting.model.printing import as_text
+from fitting.regression.diagnostics.held_out import predict_held_out, splits
+from fitting.regression.estimation import Solved, equation_of, solve_study
+from fitting.regression.result import Candidate
+from fitting.regression.study import Study
+from fitting.solvers.problem import NoSolution
+from rig.common.errors import InputError
+
+MOST_SUBSET_TERMS = 8
+_AFTER_CHOOSING = (
+    "The groups were chosen on these same points, so the intervals and errors are somewhat "
+    "optimistic. Confirm the equation on new runs."
+)
+
+
+def search(study: Study) -> tuple[Study, list[Candidate], list[str]]:
+    """The study narrowed to the chosen terms, what was tried, and warnings."""
+    if study.options.search == "none":
+        return study, [], []
+    if sum(term.fixed is None for term in study.model.terms) < 2:
+        raise InputError("--search needs a product of powers with two or more exponents to fit.")
+    return _best_subset(study) if study.options.search == "subsets" else _eliminate(study)
+
+
+def _best_subset(study: Study) -> tuple[Study, list[Candidate], list[str]]:
+    free = [term for term in study.model.terms if term.fixed is None]
+    if len(free) > MOST_SUBSET_TERMS:
+        raise InputError(
+            f"--search subsets takes at most {MOST_SUBSET_TERMS} groups. Use --search backward."
+        )
+    ranked: list[tuple[tuple[int, float, int], Study, Candidate]] = []
+    refused, whole = [], None
+    for size in range(len(free) - 1, -1, -1):
+        for dropped in combinations(free, size):
+            narrowed = _without(study, dropped)
+            try:
+                error, count = _held_out(narrowed, solve_study(narrowed))
+            except NoSolution as refusal:
+                refused.append(Candidate(narrowed.text, np.nan, "cannot be fitted"))
+                whole = None if dropped else refusal
+                continue
+            note = "" if count == len(study) else f"on only {count} points"
+            # Rounding lets the smaller of two equivalent models win.
+            rank = (-count, round(np.nan_to_num(error), 6), len(ranked))
+            ranked.append((rank, narrowed, Candidate(narrowed.text, error, note)))
+    if not ranked:
+        raise whole or NoSolution("No subset of the groups can be fitted.")
+    ranked.sort(key=lambda entry: entry[0])
+    warnings = [_AFTER_CHOOSING]
+    if whole:
+        warnings.append(
+            f"The whole model cannot be fitted. {str(whole).splitlines()[0]} The exponents of a "
+            "subset absorb those of the groups that it drops."
+        )
+    return ranked[0][1], [candidate for _, _, candidate in ranked] + refused, warnings
+
+
+def _eliminate(study: Study) -> tuple[Study, list[Candidate], list[str]]:
+    """Drop the least certain exponent whose 95 % interval includes zero, and repeat."""
+    steps = []
+    while True:
+        solved = solve_study(study)
+        free = [term for term in study.model.terms if term.fixed is None]
+        weakest = min(free, key=lambda term: _evidence(term, solved))
+        done = len(free) == 1 or _evidence(weakest, solved) >= 1
+        note = "" if done else f"{weakest.name} has no effect to be seen: dropped"
+        steps.append(Candidate(study.text, _held_out(study, solved)[0], note))
+        if done:
+            return study, steps, [_AFTER_CHOOSING] if len(steps) > 1 else []
+        study = _without(study, [weakest])
+
+
+def _evidence(term: Term, solved: Solved) -> float:
+    """An exponent's distance from zero, as a share of its interval's reach on that side."""
+    shares = []
+    for estimate in (solved.exponents[name] for name in term.exponent_names):
+        reach = abs(estimate.value - estimate.ci95[0 if estimate.value > 0 else 1])
+        shares.append(abs(estimate.value) / reach if reach else np.inf if estimate.value else 0.0)
+    return max(shares)
+
+
+def _held_out(study: Study, solved: Solved) -> tuple[float, int]:
+    equation, group = equation_of(study, solved), next(iter(splits(study).values()))
+    values, alphas = predict_held_out(study, solved.problem, equation, group)
+    if equation.gives_alpha:
+        error = deviation(alphas, study.conditions[ALPHA])
+    else:
+        error = deviation(values, study.sample.y)
+    return error.mape_percent, error.n
+
+
+def _without(study: Study, dropped: Sequence[Term]) -> Study:
+    kept = [index for index, term in enumerate(study.model.terms) if term not in dropped]
+    terms = tuple(study.model.terms[index] for index in kept)
+    sides = [0, *(index + 1 for index in kept)]
+    errors = None if study.sample.errors is None else study.sample.errors[:, sides]
+    gone = {name for term in dropped for name in (term.name, term.symbol, *term.exponent_names)}
+    if all(term.regions == 1 for term in terms):
+        gone |= {name for name in study.options.bounds if name.startswith("break")}
+    text = f"{as_text(study.model.response, quoting=True)} = f({', '.join(t.text for t in terms)})"
+    # A saved fit is read from its text, so the terms take the names that this text gives them.
+    renamed = parse_model(text, list(study.points.columns), study.options.define).terms
+    terms = tuple(replace(old, name=new.name) for old, new in zip(terms, renamed, strict=True))
+    bounds = {name: ends for name, ends in study.options.bounds.items() if name not in gone}
+    return replace(
+        study,
+        text=text,
+        model=replace(study.model, terms=terms),
+        options=replace(study.options, bounds=bounds, start={}),
+        sample=replace(study.sample, x=study.sample.x[:, kept], errors=errors),
+    )

@@ -1,0 +1,201 @@
+"""A model and a table made ready to fit: which points take part, and why the others do not."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from fitting.model.conditions import GAP, Conditions, MissingColumn
+from fitting.model.groups import GROUPS
+from fitting.model.model import Model, define, parse_model
+from fitting.model.names import Names
+from fitting.model.options import FitOptions
+from fitting.model.presets import PRESETS
+from fitting.model.tree import Column, evaluate
+from fitting.regression.selection import meets
+from fitting.regression.uncertainties import error_sources, side_values
+from fitting.solvers.problem import Observations, on_logarithms
+from reduction.points.table import point_labels, usable
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.errors import InputError, suggest
+from rig.common.frames import words
+
+MOST_LEVELS = 100
+_SAME_MEANING = 0.01
+
+
+@dataclass(frozen=True)
+class Study:
+    """`points` are those that take part, indexed by their position in the table given.
+
+    `levels` are the values of the column that has a constant for each, if one has.
+    """
+
+    text: str
+    model: Model
+    options: FitOptions
+    points: pd.DataFrame
+    labels: list[str]
+    _conditions: Conditions
+    sample: Observations
+    levels: tuple[str, ...]
+    left_out: dict[str, list[str]]
+    warnings: list[str]
+
+    @property
+    def conditions(self) -> Conditions:
+        """Of the points, with nothing `read` yet."""
+        return self._conditions.replacing({})
+
+    @property
+    def runs_column(self) -> str:
+        return self.options.runs or "run"
+
+    def grouped_by(self, column: str) -> Indices:
+        """Each point's group, from 0 up. A point with an empty cell is a group of its own."""
+        cells = words(self.points, column)
+        codes = pd.factorize(cells)[0]
+        return pd.factorize(np.where(cells == "", -1 - np.arange(len(self)), codes))[0]
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+
+@dataclass
+class _Sieve:
+    at: Conditions
+    labels: list[str]
+    left_out: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def points(self) -> pd.DataFrame:
+        return self.at.points
+
+    def keep(self, rows: Mask, reason: str) -> None:
+        if dropped := [self.labels[position] for position in self.points.index[~rows]]:
+            self.left_out.setdefault(reason, []).extend(dropped)
+            self.at = Conditions(self.points[rows])
+
+
+def prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
+    points = points.rename(columns=str).reset_index(drop=True)
+    if points.columns.has_duplicates:
+        raise InputError(
+            f"Two columns are named '{points.columns[points.columns.duplicated()][0]}'."
+        )
+    if preset := PRESETS.get(text.strip()):
+        text, options = preset.model, replace(options, where=(*preset.where, *options.where))
+    for column in filter(None, (options.constant_per, options.runs)):
+        Names(list(points)).column(column)  # type: ignore[arg-type]
+    try:
+        return _prepare(points, text.strip(), options)
+    except MissingColumn as missing:
+        hint = suggest(missing.column, points.columns)
+        raise InputError(f"{missing} {hint if hint.startswith('Did') else ''}".strip()) from None
+
+
+def _prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
+    model = _parse(text, list(points.columns), options)
+    sieve = _Sieve(Conditions(points), point_labels(points))
+    names = define(options.define, Names(list(points.columns)))
+    for condition in options.where:
+        sieve.keep(meets(sieve.points, condition, names), f"not selected by {condition.strip()}")
+    sound, flagged = usable(sieve.points)
+    sieve.at, sieve.left_out = Conditions(sound), sieve.left_out | flagged
+    _keep_computable(sieve, model, options)
+    if options.constant_per:
+        named = words(sieve.points, options.constant_per) != ""
+        sieve.keep(named.to_numpy(bool), f"no {options.constant_per}")
+    errors = _errors(sieve, model, options) if len(sieve.points) else None
+    if sieve.points.empty:
+        reasons = "; ".join(f"{len(left)}: {reason}" for reason, left in sieve.left_out.items())
+        raise InputError(f"No point is left to fit ({reasons or 'the table is empty'}).")
+    kept = sieve.points
+    cells = words(kept, options.constant_per) if options.constant_per else np.full(len(kept), "")
+    level, levels = pd.factorize(cells)
+    if len(levels) > MOST_LEVELS:
+        raise InputError(f"'{options.constant_per}' has over {MOST_LEVELS} different values.")
+    values = side_values(model, sieve.at)
+    return Study(
+        text=text,
+        model=model,
+        options=options,
+        points=kept,
+        labels=[sieve.labels[position] for position in kept.index],
+        _conditions=sieve.at,
+        sample=Observations(values[:, 1:], values[:, 0], level, errors),
+        levels=tuple(map(str, levels)),
+        left_out=sieve.left_out,
+        warnings=_shadowed_groups(model, sieve.at),
+    )
+
+
+def _parse(text: str, columns: list[str], options: FitOptions) -> Model:
+    model = parse_model(text, columns, options.define, options.start)
+    if model.expression and options.constant_per:
+        raise InputError(
+            f"A constant per {options.constant_per} needs a product of powers, written as f(...)."
+        )
+    return model
+
+
+def _keep_computable(sieve: _Sieve, model: Model, options: FitOptions) -> None:
+    logarithmic = on_logarithms(options.method, product_of_powers=bool(model.terms))
+    for name, side in model.sides.items():
+        at = sieve.at.replacing({})
+        values = evaluate(side, at)
+        reasons = np.full(len(at), "", dtype=object)
+        if model.terms or (logarithmic and side is model.response):
+            hint = "" if model.terms else " (--method nonlinear takes such points)"
+            reasons[values <= 0] = f"{name} is not positive, so it has no logarithm{hint}"
+        lacking = ~np.isfinite(values)
+        if GAP in at.read:
+            open_pool = np.isinf(at[GAP])
+            if model.expression and side is not model.response:
+                lacking &= ~(open_pool & (values == np.inf))
+        reasons[lacking] = f"{name} has no value"
+        for column in list(at.read):
+            if column == GAP:
+                reasons[open_pool & (reasons != "")] = f"open pool (no {GAP}), so no {name}"
+            elif lacking.any():
+                empty = (words(sieve.points, column) == "").to_numpy(bool)
+                reasons[lacking & empty] = f"{column} is empty"
+        for reason in filter(None, dict.fromkeys(reasons)):
+            sieve.keep(reasons != reason, reason)
+            reasons = reasons[reasons != reason]
+
+
+def _errors(sieve: _Sieve, model: Model, options: FitOptions) -> Array | None:
+    if options.method not in ("weighted", "odr"):
+        if options.uncertainty:
+            raise InputError("Only --method weighted and --method odr use --uncertainty.")
+        return None
+    weighted = options.method == "weighted"
+    with np.errstate(all="ignore"):
+        errors = error_sources(model, sieve.at, options.uncertainty)
+        size = np.linalg.norm(errors[:, :1] if weighted else errors, axis=(1, 2))
+    known: Mask = np.isfinite(size) & (size > 0)
+    whose = f" of {next(iter(model.sides))}" if weighted else ""
+    sieve.keep(known, f"the uncertainty{whose} is not given")
+    return errors[known]
+
+
+def _shadowed_groups(model: Model, at: Conditions) -> list[str]:
+    """A column wins over the group of its name. Say so wherever that changes the numbers."""
+    warnings = []
+    for leaf in model.leaves():
+        if not (isinstance(leaf, Column) and leaf.name in GROUPS):
+            continue
+        group = GROUPS[leaf.name]
+        try:
+            with np.errstate(all="ignore"):
+                differs = np.abs(at[leaf.name] / group.function(at) - 1) > _SAME_MEANING
+        except InputError:
+            continue
+        if differs.any():
+            warnings.append(
+                f"{leaf.name} is the table's own column, which differs from the group "
+                f"{leaf.name} = {group.definition} at {differs.sum()} points. To fit the group "
+                "instead, rename the column."
+            )
+    return warnings

@@ -1,0 +1,1 @@
+"""The whole bench file: the pool, the surface and the errors that it states."""

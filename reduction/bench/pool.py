@@ -1,0 +1,154 @@
+"""The bench file's [pool]: where the saturation temperature comes from."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from reduction.properties.fluids import GRAVITY, saturation, saturation_line
+from reduction.sections.base import (
+    SIGNIFICANT,
+    Channels,
+    Finding,
+    Inputs,
+    Output,
+    Results,
+    Stage,
+    Use,
+    deviations,
+    disagreements,
+    significance,
+    uses,
+    worst,
+)
+from reduction.uncertainty.model import one
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.settings import Depth, channel_or_quantity, quantity
+from rig.common.units import Quantity
+
+# A boiling pool is a few tenths of a kelvin off saturation in any case.
+_SMALLEST_SUBCOOLING = 0.5  # K
+_LARGEST_UNCHECKED_CHANGE = 10.0  # K
+_SLACK = 1 - 1e-9
+
+
+class Pool(Stage):
+    """`depth` is that of the liquid over the surface, whose weight adds to the pressure."""
+
+    liquid: Channels = Field(default_factory=list)
+    vapour: Channels = Field(default_factory=list)
+    pressure: Annotated[str | Quantity, channel_or_quantity("Pa")] | None = None
+    saturation: Literal["pressure", "liquid", "vapour"] | None = None
+    depth: Depth | None = None
+    saturation_correction: Annotated[Quantity, quantity("K", signed=True, difference=True)] = (
+        Quantity(0.0)
+    )
+
+    outputs: ClassVar[tuple[Output, ...]] = (
+        Output("p", "Pa", uncertain=False),
+        Output("T_sat", "C", uncertain=False),
+        Output("T_liquid", "C", uncertain=False),
+    )
+
+    @model_validator(mode="after")
+    def _gives_saturation(self) -> Self:
+        if not (self.liquid or self.vapour or self.pressure):
+            raise InputError("give `pressure`, or the `liquid` or `vapour` channels.")
+        if not getattr(self, self.basis):
+            raise InputError(f'saturation = "{self.basis}" needs the key `{self.basis}`.')
+        if self.depth and self.basis != "pressure":
+            raise InputError('`depth` corrects a pressure, so it needs saturation = "pressure".')
+        return self
+
+    @property
+    def basis(self) -> str:
+        default = "pressure" if self.pressure else "liquid" if self.liquid else "vapour"
+        return self.saturation or default
+
+    def uses(self) -> list[Use]:
+        return [
+            *uses("liquid", "K", *self.liquid),
+            *uses("vapour", "K", *self.vapour),
+            *uses("pressure", "Pa", self.pressure),
+        ]
+
+    def check_on_line(self, x: Inputs) -> None:
+        """Raise where no point at all has a saturated state: a wrong unit or fluid, most likely."""
+        line = saturation_line(x.fluid)
+        with np.errstate(invalid="ignore"):
+            sensed = x.mean(self.vapour if self.basis == "vapour" else self.liquid)
+        try:
+            if self.pressure and np.isnan(line.temperature(x(self.pressure))).all():
+                saturation(x.fluid, pressure=x(self.pressure))
+            if self.basis != "pressure" and np.isnan(line.pressure(sensed)).all():
+                saturation(x.fluid, temperature=sensed)
+        except InputError as error:
+            raise InputError(
+                f"pool: {error} A sensor that is dead must be taken out of [pool]."
+            ) from None
+
+    def essential(self) -> list[str]:
+        return [use.channel for use in self.uses() if use.key == self.basis]
+
+    def measure(self, x: Inputs) -> dict[str, Array]:
+        line, measured = saturation_line(x.fluid), x.as_measured()
+
+        def on_line(read: Callable[[Inputs], Array], nodes: Array) -> Array:
+            """NaN where the reading is off the line. Errors may carry one past a table's end."""
+            inside = (read(measured) >= nodes[0] * _SLACK) & (read(measured) * _SLACK <= nodes[-1])
+            return np.where(inside, read(x), np.nan)
+
+        p = above = dew_point = boiling_point = one(np.nan)
+        if (source := self.pressure) is not None:
+            p = above = on_line(lambda inputs: inputs(source), line.p)
+            dew_point = boiling_point = line.temperature(above, extrapolate=True)
+        if self.depth:
+            p = above + line.at("rho_l", dew_point) * GRAVITY * x(self.depth)
+            boiling_point = line.temperature(p, extrapolate=True)
+        liquid, vapour = x.mean(self.liquid), x.mean(self.vapour)
+        sources = {"pressure": boiling_point}
+        for key, names in (("vapour", self.vapour), ("liquid", self.liquid)):
+            if names:
+                sources[key] = on_line(partial(Inputs.mean, names=names), line.T)
+        T_sat = sources[self.basis]
+        for stand_in in sources.values():
+            T_sat = np.where(np.isnan(T_sat), stand_in, T_sat)
+        if np.isnan(p).any():
+            p = np.where(np.isnan(p), line.pressure(T_sat), p)
+        # With a head of liquid, anything between the two boiling points is saturated somewhere.
+        nearest = np.clip(liquid, dew_point, boiling_point) if self.depth else boiling_point
+        return {
+            "p": p,
+            "T_sat": T_sat + x(self.saturation_correction),
+            "T_liquid": liquid,
+            "subcooling": np.where(np.isnan(nearest), vapour, nearest) - liquid,
+            "vapour deficit": dew_point - vapour,
+            **{f"saturation by {key}": each for key, each in sources.items() if getattr(self, key)},
+            **deviations(x, self.liquid),
+        }
+
+    def inspect(self, results: Results) -> Iterator[Finding]:
+        for key in ("pressure", self.basis):
+            if getattr(self, key):
+                detail = f"the {key} gives no state on the saturation line, and was left out"
+                yield Finding(
+                    "sensor_failed", np.isnan(results[f"saturation by {key}"].value), detail
+                )
+        T_sat = results["T_sat"].value
+        if not self.pressure and np.isfinite(T_sat).any():
+            below = np.nanmax(T_sat) - T_sat
+            detail = "with no pressure to check it by, saturation lies far below the run's highest"
+            yield Finding("subcooled", below > _LARGEST_UNCHECKED_CHANGE, detail)
+        for name, phase in (("subcooling", "liquid"), ("vapour deficit", "vapour")):
+            gap = results[name].value
+            off = significance(results[name], _SMALLEST_SUBCOOLING) > SIGNIFICANT
+            for flag, where, side in (
+                ("subcooled", off & (gap > 0), "below"),
+                ("liquid_superheated", off & (gap < 0), "above"),
+            ):
+                size = abs(gap[worst(gap, where)])
+                yield Finding(flag, where, f"the {phase} is {size:.2f} K {side} the boiling point")
+        yield from disagreements(results, self.liquid, "the mean of the liquid's sensors")

@@ -1,0 +1,1 @@
+"""Pure functions on SI arrays: conduction, decay and drop spectra."""

@@ -1,0 +1,1 @@
+"""One run to its points, and many runs to one table."""

@@ -1,0 +1,127 @@
+"""Checks that hold for every kind of section, and findings told in plain words."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from reduction.bench.file import Bench
+from reduction.pipeline.measurement import section_remaining
+from reduction.points.flags import FLAGS, split_flags
+from reduction.sections.base import Finding, worst
+from reduction.sections.electric import ElectricSection
+from reduction.steady import Selection
+from reduction.steady.means import WindowMeans
+from rig.common.arrays import Array, Mask
+from rig.signals.calibrated import Signals
+
+_SMALLEST_UNSETTLED = 0.05  # K
+_SMALLEST_POWER_STEP = 0.02  # relative
+_SMALLEST_NEW_PLATEAU = 0.5  # K
+_MOST_DETAILS = 4
+
+
+def check_sensors(bench: Bench, sample: WindowMeans) -> Iterator[Finding]:
+    for name, mean in sample.means.items():
+        frozen = sample.frozen.get(name, np.zeros(len(mean), dtype=bool))
+        yield Finding("sensor_failed", np.isnan(mean) & ~frozen, f"{name} is mostly missing")
+        yield Finding("sensor_failed", frozen, f"{name} is frozen at one value")
+    shared = {name for error in bench.shared_errors.values() for name in error.channels}
+    essential = dict.fromkeys(n for stage in bench.stages().values() for n in stage.essential())
+    exact = [n for n in essential if not (bench.channels[n].error_terms() or n in shared)]
+    if exact:
+        everywhere = np.ones(len(sample.means[exact[0]]), dtype=bool)
+        yield Finding("no_uncertainty", everywhere, f"none is given for {', '.join(exact)}")
+
+
+def check_steadiness(
+    bench: Bench, windows: Selection, settling_dominates: Mask
+) -> Iterator[Finding]:
+    if not windows.drift:
+        return
+    name, drift = _largest(windows.drift)
+    # The detector has judged its own windows, allowing for noise.
+    if windows.method != "automatic":
+        where = np.abs(drift) > bench.steady.max_drift.value
+        at = worst(drift, where)
+        yield Finding("drift", where, f"{name[at]} moves by {60 * drift[at]:+.2f} K/min")
+    name, remaining = _largest(section_remaining(bench, windows))
+    where = settling_dominates & (np.abs(remaining) > _SMALLEST_UNSETTLED)
+    at = worst(remaining, where)
+    yield Finding("unsettled", where, f"{name[at]} has about {remaining[at]:+.2f} K to go")
+
+
+def check_typed_power(
+    bench: Bench, signals: Signals, windows: Selection, sample: WindowMeans, points: pd.DataFrame
+) -> Iterator[Finding]:
+    """A dial's reading that was typed late, or not at all, where the flux rests on it."""
+    if not isinstance(bench.section, ElectricSection):
+        return
+    names = [use.channel for use in bench.section.power.uses()]
+    for name in names:
+        stepped = np.zeros(len(windows), dtype=bool)
+        for point in np.flatnonzero(~sample.flat[name]):
+            stepped[point] = _is_step(
+                signals.read(name, slice(windows.start[point], windows.stop[point]))
+            )
+        yield Finding("power_mistimed", stepped, f"{name} changes within the window")
+    held = [sample.flat[n] & (np.diff(sample.means[n], prepend=np.nan) == 0) for n in names]
+    surfaces = points.reindex(columns=["surface", "gap_m"]).astype(object).fillna("")
+    unchanged = (surfaces == surfaces.shift()).all(axis=1).to_numpy()
+    moved = np.abs(points["dT_K"].diff().to_numpy()) > _SMALLEST_NEW_PLATEAU
+    if names:
+        detail = "the wall has moved to a new level while the power reads just as before"
+        yield Finding("power_mistimed", np.all(held, axis=0) & unchanged & moved, detail)
+
+
+def _is_step(readings: Array) -> bool:
+    """Whether readings hold one value and then another, unlike noise or a pulsing heater."""
+    readings = readings[np.isfinite(readings)]
+    changes = np.count_nonzero(np.diff(readings))
+    if not 0 < changes <= min(2, len(readings) // 10):
+        return False
+    return bool(abs(readings[-1] - readings[0]) > _SMALLEST_POWER_STEP * abs(readings[-1]))
+
+
+def _largest(by_channel: Mapping[str, Array]) -> tuple[list[str], Array]:
+    names, values = list(by_channel), np.array(list(by_channel.values()))
+    rows = np.abs(values).argmax(axis=0)
+    return [names[row] for row in rows], values[rows, np.arange(values.shape[1])]
+
+
+def flags_column(findings: Iterable[Finding], points: int) -> list[str]:
+    """Flags in the order of `FLAGS`, so that the gravest come first."""
+    codes = np.zeros(points, dtype=np.int64)
+    words = list(FLAGS)
+    for finding in findings:
+        codes[finding.where] |= 1 << words.index(finding.flag)
+    spelled = {
+        code: ";".join(word for bit, word in enumerate(words) if code >> bit & 1)
+        for code in np.unique(codes).tolist()
+    }
+    return [spelled[code] for code in codes.tolist()]
+
+
+def explain_flags(points: pd.DataFrame, details: Mapping[str, list[str]]) -> list[str]:
+    """One paragraph per flag that occurs: how often, what it means, and the particulars."""
+    counts = count_flags(points)
+    paragraphs = []
+    for word, count in counts.items():
+        meaning = FLAGS[word].meaning if word in FLAGS else "This flag is not one of boilbench's."
+        text = f"{word} ({count} of {len(points)} points). {meaning}"
+        # Of particulars that differ only in their numbers and their run, one example is enough.
+        examples = {re.sub(r" [-+\d.]+| \(.*\)$", "", d): d for d in details.get(word, [])}
+        if examples:
+            text += f" Seen: {'; '.join(list(examples.values())[:_MOST_DETAILS])}."
+        paragraphs.append(text)
+    return paragraphs
+
+
+def count_flags(points: pd.DataFrame) -> dict[str, int]:
+    counts = dict.fromkeys(FLAGS, 0)
+    if "flags" in points:
+        for cell, count in points["flags"].value_counts().items():
+            for word in split_flags(cell):
+                counts[word] = counts.get(word, 0) + int(count)
+    return {word: count for word, count in counts.items() if count}

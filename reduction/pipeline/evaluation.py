@@ -1,0 +1,119 @@
+"""From a posed problem to columns of the points table and findings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reduction.pipeline.measurement import SETTLING
+from reduction.sections.base import Finding, Output, Results, Stage
+from reduction.uncertainty.bands import band
+from reduction.uncertainty.budget import describe_budgets
+from reduction.uncertainty.linear import OutputEstimate, propagate
+from reduction.uncertainty.model import MeasurementModel
+from rig.common.arrays import Array, Mask
+from rig.common.constants import ZERO_CELSIUS
+
+_POINTS_AT_ONCE = 8192  # fits the processor's cache, and bounds the memory of a long ramp
+_DOMINANT_SHARE = 0.5  # of the variance
+_FEWEST_DEGREES_OF_FREEDOM = 8
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    columns: pd.DataFrame
+    findings: list[Finding]
+    settling_dominates: Mask
+    noise_dominates: Mask
+
+
+def evaluate(
+    problem: MeasurementModel, stages: Sequence[Stage], *, monte_carlo: bool
+) -> Evaluation:
+    outputs = [output for stage in stages for output in stage.outputs]
+    frames, findings, settling, noisy = [], [], [], []
+    for first in range(0, len(problem), _POINTS_AT_ONCE):
+        rows = slice(first, first + _POINTS_AT_ONCE)
+        part = problem.part(rows)
+        results = propagate(part)
+        found = [each for stage in stages for each in stage.inspect(results) if each.where.any()]
+        found += _without_result(stages[-1].outputs, results, found)
+        voids = {output.name: _void(output, results, found) for output in outputs}
+        frames.append(pd.DataFrame(_columns(part, outputs, results, voids, monte_carlo)))
+        settling.append(_settling_dominates(stages[-1].outputs, results))
+        main = results[_main(stages[-1].outputs).name]
+        noisy.append(main.u_random**2 > _DOMINANT_SHARE * main.u**2)
+        few = noisy[-1] & (main.degrees_of_freedom < _FEWEST_DEGREES_OF_FREEDOM)
+        for finding in [*found, Finding("few_samples", few)]:
+            where = np.zeros(len(problem), dtype=bool)
+            where[rows] = finding.where
+            findings.append(Finding(finding.flag, where, finding.detail))
+    columns = pd.concat(frames, ignore_index=True)
+    return Evaluation(columns, findings, np.concatenate(settling), np.concatenate(noisy))
+
+
+def _main(outputs: Sequence[Output]) -> Output:
+    return next((output for output in outputs if output.band), outputs[0])
+
+
+def _without_result(
+    outputs: Sequence[Output], results: Results, found: list[Finding]
+) -> Iterator[Finding]:
+    name = _main(outputs).name
+    unexplained = ~np.isfinite(results[name].value)
+    for finding in found:
+        if name in finding.voids:
+            unexplained &= ~finding.where
+    if unexplained.any():
+        yield Finding("no_result", unexplained)
+
+
+def _void(output: Output, results: Results, found: list[Finding]) -> Mask:
+    void = ~np.isfinite(results[output.name].value)
+    for finding in found:
+        if output.name in finding.voids:
+            void |= finding.where
+    return void
+
+
+def _settling_dominates(outputs: Sequence[Output], results: Results) -> Mask:
+    def share(estimate: OutputEstimate) -> Array:
+        rows = [source.label == SETTLING for source in estimate.sources]
+        return np.asarray(estimate.shares[rows].sum(axis=0))
+
+    shares = [share(results[output.name]) for output in outputs]
+    return np.asarray(np.fmax.reduce(shares) > _DOMINANT_SHARE)
+
+
+def _columns(
+    problem: MeasurementModel,
+    outputs: Sequence[Output],
+    results: Results,
+    voids: Mapping[str, Mask],
+    monte_carlo: bool,
+) -> dict[str, object]:
+    columns: dict[str, object] = {}
+    for output in outputs:
+        estimate, blank = results[output.name], np.where(voids[output.name], np.nan, 0.0)
+        zero = blank + (ZERO_CELSIUS if output.unit == "C" else 0.0)
+        columns[output.column()] = estimate.value - zero
+        if output.uncertain:
+            columns[output.u_column] = estimate.u + blank
+        if not output.band:
+            continue
+        meaningful = OutputEstimate(
+            estimate.value + blank, estimate.components + blank, estimate.sources
+        )
+        limits = band(problem, output.name, meaningful, monte_carlo=monte_carlo)
+        columns[output.column("lo")] = limits.low - zero
+        columns[output.column("hi")] = limits.high - zero
+        if "budget" not in columns:
+            columns["u_" + output.column("random")] = estimate.u_random + blank
+            curved = "monte_carlo" if monte_carlo else "nonlinear"
+            method = np.where(limits.nonlinear, curved, "linear")
+            columns["band"] = np.where(voids[output.name], "", method)
+            columns["budget"] = describe_budgets(meaningful)
+    if "q" in results and "dT" in results:
+        columns["r_q_dT"] = results["q"].correlation(results["dT"])
+    return columns

@@ -1,0 +1,112 @@
+"""Joins a bench's stages and a run's sample into one problem for the uncertainty engine."""
+
+import operator
+
+import numpy as np
+
+from reduction.bench.error_sources import channel_sources, stated_uncertainty, uncertain_constants
+from reduction.bench.file import Bench
+from reduction.sections.base import Inputs
+from reduction.steady import Selection
+from reduction.steady.means import WindowMeans
+from reduction.uncertainty.averaging import scatter_of
+from reduction.uncertainty.model import ErrorSource, MeasurementModel, Values, one
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.signals.calibrated import Signals
+
+SETTLING = "settling"
+_STATISTIC_DEGREES_OF_FREEDOM = 30.0
+
+
+def channels_read(bench: Bench) -> list[str]:
+    used = [use.channel for stage in bench.stages().values() for use in stage.uses()]
+    if isinstance(bench.surface.gap, str):
+        used.append(bench.surface.gap)
+    return with_cold_junctions(bench, used)
+
+
+def with_cold_junctions(bench: Bench, names: list[str]) -> list[str]:
+    """The channels, each once and each after the channel that is its cold junction."""
+
+    def chain(name: str) -> list[str]:
+        junction = bench.channels[name].cold_junction
+        return [*chain(junction), name] if isinstance(junction, str) else [name]
+
+    return list(dict.fromkeys(link for name in names for link in chain(name)))
+
+
+def measurement_model(
+    bench: Bench, signals: Signals, windows: Selection, sample: WindowMeans
+) -> MeasurementModel:
+    inputs = dict(sample.means)
+    sources = channel_sources(bench, sample.means) + sample.errors
+    for name, mean in sample.means.items():
+        inputs[f"u of {name}"] = stated_uncertainty(bench.channels[name], mean)
+
+    constants = {}
+    for table, stage in bench.stages().items():
+        for key, constant in uncertain_constants(stage, table):
+            constants[id(constant)] = key
+            inputs[key] = one(constant.value)
+            sources.append(ErrorSource(key, {key: one(constant.u)}))
+        for key, statistic in stage.statistics(signals, windows).items():
+            inputs[key] = statistic.value
+            freedom = one(_STATISTIC_DEGREES_OF_FREEDOM)
+            sources.append(ErrorSource("noise", {key: statistic.u}, degrees_of_freedom=freedom))
+
+    if windows.method == "transient":
+        rates = {f"rate of {name}": rate for name, rate in windows.drift.items()}
+        inputs |= rates
+        sources += [_noise_of_rate(key, rate) for key, rate in rates.items()]
+    else:
+        sources.append(ErrorSource(SETTLING, _settling(bench, windows)))
+
+    if bench.pool and bench.fluid:
+        try:
+            bench.pool.check_on_line(Inputs(inputs, inputs, constants, bench.fluid))
+        except InputError as error:
+            raise InputError(f"{bench.source}: {error}") from None
+    return MeasurementModel(_Model(bench, constants), inputs, sources)
+
+
+class _Model:
+    """The stages in order. The pool's results are kept while only the section's inputs vary."""
+
+    def __init__(self, bench: Bench, constants: dict[int, str]) -> None:
+        assert bench.section is not None
+        self._pool, self._section = bench.pool, bench.section
+        self._constants, self._fluid = constants, bench.fluid
+        self._pool_reads = [use.channel for use in bench.pool.uses()] if bench.pool else []
+        self._pool_reads += [key for key in constants.values() if key.startswith("pool.")]
+        self._pool_inputs: list[Array] = []
+        self._pool_results: Values = {}
+
+    def __call__(self, values: Values, measured: Values) -> Values:
+        x = Inputs(values, measured, self._constants, self._fluid)
+        if self._pool:
+            read = [given[key] for given in (values, measured) for key in self._pool_reads]
+            if not self._pool_results or any(map(operator.is_not, read, self._pool_inputs)):
+                self._pool_inputs, self._pool_results = read, self._pool.measure(x)
+            x.results.update(self._pool_results)
+        return x.results | self._section.measure(x)
+
+
+def _noise_of_rate(key: str, rate: Array) -> ErrorSource:
+    # Rates two rows apart share a reading, which takes a sixth off their bends' variance.
+    noise = scatter_of(rate) * np.sqrt(6 / 5)
+    return ErrorSource("noise", {key: one(noise)}, degrees_of_freedom=one(len(rate) / 2 + 1))
+
+
+def _settling(bench: Bench, windows: Selection) -> dict[str, Array]:
+    """What is still to come is not corrected for, so all of it counts as one uncertainty."""
+    return {
+        name: np.copysign(np.hypot(remaining, windows.u_remaining[name]), remaining)
+        for name, remaining in section_remaining(bench, windows).items()
+    }
+
+
+def section_remaining(bench: Bench, windows: Selection) -> dict[str, Array]:
+    """A boiling pool wanders about saturation, and does not settle as a heated body does."""
+    own = bench.section.watched() if bench.section else []
+    return {name: remaining for name, remaining in windows.remaining.items() if name in own}

@@ -1,0 +1,1 @@
+"""The points table: its columns and flags, reading and writing."""

@@ -1,0 +1,170 @@
+"""The points table: its columns, reading and writing it, and which points can be used."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from reduction.points.flags import FLAGS, split_flags
+from reduction.points.typed import completed
+from reduction.properties.fluids import is_table
+from rig.common.errors import InputError, warn
+from rig.common.output import is_hdf5
+
+if TYPE_CHECKING:
+    from rig.tables import TableOptions
+
+COLUMNS = (
+    *("run", "point", "t_start_s", "t_end_s", "n", "fluid", "p_Pa", "T_sat_C", "T_liquid_C"),
+    *("q_W_m2", "u_q_W_m2", "T_wall_C", "u_T_wall_K", "dT_K", "u_dT_K"),
+    *("alpha_W_m2K", "u_alpha_W_m2K", "alpha_lo_W_m2K", "alpha_hi_W_m2K"),
+    *("branch", "regime", "flags"),
+    *("surface", "gap_m", "thickness_m", "porosity", "pore_diameter_m", "k_eff_W_mK"),
+    "permeability_m2",
+)
+_LAST = ("flags", "band", "budget")
+_TEXT = ("run", "fluid", "branch", "regime", "surface", "material", "section", *_LAST)
+
+
+def in_standard_order(points: pd.DataFrame, boiling: bool) -> pd.DataFrame:
+    """Boiling points get all of `COLUMNS` first; other kinds keep only columns that they fill."""
+    if not boiling:
+        filled = [name for name in points if name not in _LAST and points[name].notna().any()]
+        return points[[*filled, *(name for name in _LAST if name in points)]]
+    further = sorted((name for name in points if name not in COLUMNS), key=lambda n: n in _LAST)
+    return _text_filled(points.reindex(columns=[*COLUMNS, *further]))
+
+
+def join_points(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    return _text_filled(pd.concat(tables, ignore_index=True))
+
+
+def _text_filled(points: pd.DataFrame) -> pd.DataFrame:
+    text = {
+        name: points[name].astype(object).fillna("").astype(str) for name in _TEXT if name in points
+    }
+    return points.assign(**text)
+
+
+def read_points(
+    paths: str | Path | Iterable[str | Path], options: TableOptions | None = None
+) -> pd.DataFrame:
+    """Read one or more points tables, or any other tables, as one.
+
+    Of α, q and ΔT, the third is filled in where two are given. Where several files are read and
+    one has no `run` column, its name serves as that.
+    """
+    files = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+    if not files:
+        raise InputError("Give at least one points table.")
+    files = list({path.resolve(): path for path in files}.values())
+    tables = [_read_one(path, options) for path in files]
+    if len(files) > 1:
+        named = zip(files, tables, strict=True)
+        tables = [t if "run" in t else t.assign(run=path.stem) for path, t in named]
+    points = join_points(tables)
+    if {"run", "point"} <= set(points) and (twice := int(points.duplicated().sum())):
+        warn(f"{twice} points stand twice in the tables given, and so count double.")
+    return points
+
+
+def _read_one(path: Path, options: TableOptions | None) -> pd.DataFrame:
+    from rig.tables import read_table
+
+    if is_hdf5(path):
+        raise InputError(
+            f"{path} is a run, not a points table. `boilbench reduce` makes one of it."
+        )
+    table = read_table(path, options, text_columns=_TEXT)
+    for message in table.warnings:
+        warn(message)
+    # A capital N, unlike the rest, is more likely the user's own variable than the count of rows.
+    absent = [name for name in (*COLUMNS, *_TEXT) if name not in table.frame and name != "n"]
+    points = table.frame.rename(columns={table.find(name): name for name in absent})
+    if table.simulated and not is_simulated(points):
+        flags = points["flags"].fillna("") if "flags" in points else ""
+        points["flags"] = (flags + pd.Series(";simulated", points.index)).str.lstrip(";")
+    for name in COLUMNS:
+        if name in points and name not in _TEXT and name != "point":
+            points[name] = _numbers(points[name], path)
+    if "fluid" in points:
+        points["fluid"] = [
+            str((path.parent / name).resolve()) if is_table(name) else name
+            for name in points["fluid"].fillna("").astype(str)
+        ]
+    return completed(points, path)
+
+
+def _numbers(column: pd.Series[float], path: Path) -> pd.Series[float]:
+    numbers = pd.to_numeric(column, errors="coerce")
+    unreadable = numbers.isna() & column.notna() & (column != "")
+    if column.name != "alpha_hi_W_m2K" and not str(column.name).startswith(("u_", "alpha_lo")):
+        unreadable |= np.isinf(numbers)
+    if unreadable.any():
+        row = int(np.argmax(unreadable))
+        raise InputError(
+            f"{path}: '{column.iloc[row]}' in row {row + 1} of the column {column.name} is not a "
+            "number. The unit is in the column's name, so cells hold plain numbers."
+        )
+    return numbers
+
+
+def write_points(points: pd.DataFrame, path: str | Path, *, force: bool = False) -> None:
+    """Write CSV or XLSX. A fluid's table is named by its path from there, so both can move."""
+    from rig.tables import write_table
+
+    path = Path(path)
+    if "fluid" in points:
+        relative = {}
+        for name in filter(is_table, points["fluid"].dropna().unique()):
+            with suppress(ValueError):  # on another Windows drive
+                relative[name] = Path(os.path.relpath(name, path.parent)).as_posix()
+        points = points.assign(fluid=points["fluid"].replace(relative))
+    write_table(points, path, force=force)
+
+
+def point_labels(points: pd.DataFrame) -> list[str]:
+    """How each row is named to the user: "run #point", or else its row in the table."""
+    if not {"run", "point"} <= set(points):
+        return [
+            f"row {index + 1}" if isinstance(index, int) else str(index) for index in points.index
+        ]
+    return [
+        f"{run} #{point:.0f}" if isinstance(point, float) else f"{run} #{point}"
+        for run, point in zip(points["run"], points["point"], strict=True)
+    ]
+
+
+def is_simulated(points: pd.DataFrame) -> bool:
+    cells = points["flags"].unique() if "flags" in points else []
+    return any("simulated" in split_flags(cell) for cell in cells)
+
+
+def usable(points: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, list[str]]]:
+    """The points fit for a correlation, and the labels of the others under each one's reason."""
+    reasons = pd.Series("", index=points.index, dtype=object)
+    for column, flag in (("q_W_m2", "negative_flux"), ("dT_K", "negative_superheat")):
+        if column in points:
+            reasons = reasons.mask(points[column] <= 0, flag)
+    if "flags" in points:
+        flagged = points["flags"].map(_unusable_flags)
+        reasons = reasons.mask(flagged != "", flagged)
+    left_out: dict[str, list[str]] = {}
+    for reason, label in zip(reasons, point_labels(points), strict=True):
+        if reason:
+            left_out.setdefault(reason, []).append(label)
+    return points[reasons == ""], left_out
+
+
+def _unusable_flags(cell: object) -> str:
+    return " and ".join(w for w in split_flags(cell) if w in FLAGS and FLAGS[w].unusable)
+
+
+def provenance_path(points_path: Path) -> Path:
+    return points_path.with_suffix(".provenance.json")

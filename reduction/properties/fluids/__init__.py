@@ -1,0 +1,20 @@
+"""Saturation properties, from CoolProp or from the user's own table."""
+
+from reduction.properties.fluids.catalogue import (
+    canonical_name,
+    fluid_label,
+    is_table,
+    saturation_line,
+)
+from reduction.properties.fluids.state import GRAVITY, Saturation, capillary_length, saturation
+
+__all__ = [
+    "GRAVITY",
+    "Saturation",
+    "canonical_name",
+    "capillary_length",
+    "fluid_label",
+    "is_table",
+    "saturation",
+    "saturation_line",
+]

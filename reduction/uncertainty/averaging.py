@@ -1,0 +1,140 @@
+"""The mean of a window of readings, and its random uncertainty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig.common.arrays import Array, Indices, Mask
+
+_LEAST_VALID_SHARE = 0.5
+_MOST_BLOCKS = 256
+_COARSE_BLOCKS = 32
+_FENCE_IN_QUARTILE_RANGES = 6
+_FEWEST_TO_TELL_SPIKES = 5
+_LARGEST_CORRECTION = 0.4
+_FEWEST_EFFECTIVE_SAMPLES = 1.5
+_FEWEST_DEGREES_OF_FREEDOM = 2.0
+# Smaller outliers hardly move a mean, and may be the last digit of a quiet channel.
+_SMALLEST_TEMPERATURE_SPIKE = 0.5  # K
+_SMALLEST_RELATIVE_SPIKE = 0.05
+# A temperature cannot jump, but a heater can pulse: only its rarest outliers are glitches.
+_MOST_TEMPERATURE_SPIKES, _MOST_OTHER_SPIKES = 0.05, 0.005
+
+
+@dataclass(frozen=True)
+class Averages:
+    """One value for each channel. A `mean` is NaN where most readings are missing.
+
+    `wander` is each channel's course in a few equal blocks, to correlate their noise by.
+    """
+
+    mean: Array
+    u: Array
+    degrees_of_freedom: Array
+    scatter: Array
+    spikes: Indices
+    wander: Array
+
+
+def average(readings: Array, *, temperature: bool) -> tuple[float, float]:
+    """One channel's mean and its uncertainty.
+
+    >>> [round(x, 4) for x in average(np.array([1.0, 3.0, 1.0, 3.0]), temperature=False)]  # s/√n
+    [2.0, 0.5774]
+    """
+    found = averages(readings[None], np.array([temperature]))
+    return float(found.mean[0]), float(found.u[0])
+
+
+def averages(readings: Array, temperature: Mask) -> Averages:
+    """Means of the rows of `readings`, without missing readings and spikes."""
+    rows = readings.shape[1]
+    valid = np.isfinite(readings)
+    works = valid.sum(axis=1) >= max(1, _LEAST_VALID_SHARE * rows)
+    middle, spikes = _spikes(np.where(valid, readings, np.nan), temperature)
+    kept = valid & ~spikes & works[:, None]
+    count = np.maximum(kept.sum(axis=1), 1)
+    # Counting from a reading leaves exact zeros where a channel does not move at all.
+    deviations = np.where(kept, readings - middle[:, None], 0)
+    shift = deviations.sum(axis=1) / count
+    deviations -= shift[:, None] * kept
+    blocks = _block_means(deviations, _MOST_BLOCKS)
+    u, freedom = _uncertainty_of_means(blocks)
+    coarse = _block_means(blocks, _COARSE_BLOCKS)
+    return Averages(
+        mean=np.where(works, middle + shift, np.nan),
+        u=u * rows / count,
+        degrees_of_freedom=freedom,
+        scatter=np.sqrt(np.einsum("cr,cr->c", deviations, deviations) / count),
+        spikes=spikes.sum(axis=1) * works,
+        wander=coarse - coarse.mean(axis=1, keepdims=True),
+    )
+
+
+def _uncertainty_of_means(readings: Array) -> tuple[Array, Array]:
+    """For autocorrelated rows: the standard uncertainty of the mean and its degrees of freedom.
+
+    n readings are worth n/τ independent ones, where τ = 1 + 2 Σ ρ(lag), summed until the
+    autocorrelation ρ first falls to zero.
+    """
+    count = readings.shape[1]
+    spectrum = np.fft.rfft(readings - readings.mean(axis=1, keepdims=True), 2 * count)
+    covariance = np.fft.irfft(np.abs(spectrum) ** 2)[:, :count] / count
+    moves = covariance[:, 0] > 0
+    variance = np.where(moves, covariance[:, 0], 1)
+    positive = np.logical_and.accumulate(covariance > 1e-12 * variance[:, None], axis=1)
+    lags = np.maximum(2 * positive.sum(axis=1) - 1, 1)
+    tau = np.maximum(2 * (covariance * positive).sum(axis=1) / variance - 1, 1)
+    # Subtracting the window's own mean has lowered each of those covariances.
+    tau /= np.where(lags > 1, np.maximum(1 - lags / count, _LARGEST_CORRECTION), 1)
+    effective = np.maximum(count / tau, _FEWEST_EFFECTIVE_SAMPLES)
+    freedom = np.maximum(np.minimum(count / lags, count - 1), _FEWEST_DEGREES_OF_FREEDOM)
+    return np.sqrt(moves * variance / (effective - 1)), np.where(moves, freedom, np.inf)
+
+
+def moving_averages(readings: Array, start: Indices, stop: Indices) -> tuple[Array, Array]:
+    """Means and their noise for the many short, consecutive windows of a ramp.
+
+    A ramp has no plateau to take the scatter from, so it comes from second differences.
+    """
+    valid = np.isfinite(readings)
+    reference = readings[np.argmax(valid)]  # keeps the running sum's rounding small
+    sums = np.concatenate([[0], np.cumsum(np.where(valid, readings - reference, 0))])
+    counts = np.concatenate([[0], np.cumsum(valid)])
+    count = counts[stop] - counts[start]
+    enough = count >= _LEAST_VALID_SHARE * (stop - start)
+    means = np.where(enough, reference + (sums[stop] - sums[start]) / np.maximum(count, 1), np.nan)
+    return means, np.full(len(means), scatter_of(means))
+
+
+def scatter_of(readings: Array) -> float:
+    """The standard deviation of readings about a smooth course, from second differences."""
+    bends = np.abs(np.diff(readings, 2))
+    bends = bends[np.isfinite(bends)]
+    # A second difference has six times the variance; 90 % of its sizes lie within 1.645 σ.
+    return float(np.quantile(bends, 0.9) / (1.645 * np.sqrt(6))) if len(bends) else 0.0
+
+
+def _spikes(readings: Array, temperature: Mask) -> tuple[Array, Mask]:
+    """Each row's median, and the readings that lie far from it."""
+    rows = readings.shape[1]
+    sample = readings if np.isnan(readings).any() else readings[:, :: rows // 1000 + 1]
+    sample = np.sort(sample, axis=1)  # NaN sorts last
+    known = np.isfinite(sample).sum(axis=1)
+    quartiles = np.maximum(known - 1, 0)[:, None] * np.arange(1, 4) // 4
+    low, middle, high = np.take_along_axis(sample, quartiles, axis=1).T
+    smallest = np.where(
+        temperature, _SMALLEST_TEMPERATURE_SPIKE, _SMALLEST_RELATIVE_SPIKE * np.abs(middle)
+    )
+    fence = np.maximum(_FENCE_IN_QUARTILE_RANGES * (high - low), smallest)
+    far = np.abs(readings - middle[:, None]) > fence[:, None]
+    most = np.maximum(rows * np.where(temperature, _MOST_TEMPERATURE_SPIKES, _MOST_OTHER_SPIKES), 1)
+    return middle, far & ((far.sum(axis=1) <= most) & (known >= _FEWEST_TO_TELL_SPIKES))[:, None]
+
+
+def _block_means(readings: Array, most: int) -> Array:
+    channels, rows = readings.shape
+    if rows <= most:
+        return readings
+    size = -(-rows // most)
+    return np.asarray(readings[:, rows % size :].reshape(channels, -1, size).mean(axis=2))

@@ -1,0 +1,38 @@
+"""How problems with the user's input are told."""
+
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_CHOICES_LISTED = 12
+
+
+class InputError(ValueError):
+    """A problem that the user can mend. The message names the cause and the likely fix."""
+
+
+class DataWarning(UserWarning):
+    """A warning about a result that was computed all the same."""
+
+
+def warn(message: str) -> None:
+    """Warn from a function whose result has no `warnings` list to carry it."""
+    warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word nearest to a wrong one, or else the choices.
+
+    >>> suggest("diamter", ["diameter", "depths"])
+    "Did you mean 'diameter'?"
+    >>> suggest("cone", ["rod", "tube"])
+    'Choose from: rod, tube.'
+    """
+    by_folded = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(word.casefold()[:200], by_folded, n=1):
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    choices = list(by_folded.values())
+    if not choices:
+        return "None is defined."
+    more = ", ..." if len(choices) > _MOST_CHOICES_LISTED else "."
+    return f"Choose from: {', '.join(choices[:_MOST_CHOICES_LISTED])}{more}"

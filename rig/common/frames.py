@@ -1,0 +1,60 @@
+"""A table's columns as numbers or as words, and its rows in groups."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from rig.common.arrays import Array, Indices
+from rig.common.errors import InputError
+
+
+def numbers(table: pd.DataFrame, column: str) -> Array:
+    """NaN where a cell is empty or the column is absent. Text is an error, never a silent gap."""
+    if column not in table:
+        return np.full(len(table), np.nan)
+    if pd.api.types.is_numeric_dtype(table[column]):
+        return np.asarray(table[column].to_numpy(dtype=float, na_value=np.nan), dtype=float)
+    cells = words(table, column)
+    values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float)
+    if (text := cells[np.isnan(values) & (cells != "")]).size:
+        raise InputError(f"The column '{column}' must hold numbers, but has '{text.iloc[0]:.40}'.")
+    return values
+
+
+def words(table: pd.DataFrame, column: str) -> pd.Series[str]:
+    """Tidy text, "" where a cell is empty or the column is absent. A whole number has no ".0"."""
+    if column not in table:
+        return pd.Series("", index=table.index, dtype=object)
+    codes, cells = pd.factorize(table[column])
+    clean = str.strip if column == "fluid" else tidy  # a fluid may be the path of a table
+    texts = [f"{cell:.12g}" if isinstance(cell, float) else clean(str(cell)) for cell in cells]
+    return pd.Series(np.array([*texts, ""], dtype=object)[codes], index=table.index, dtype=object)
+
+
+def tidy(text: str) -> str:
+    """With each gap, be it a tab or a spreadsheet's no-break space, as one plain space."""
+    return " ".join(text.split())
+
+
+def grouped(*keys: Indices | pd.Series[str]) -> list[Indices]:
+    """The positions that share all their keys, in the order in which they first appear."""
+    table = pd.DataFrame({number: np.asarray(key) for number, key in enumerate(keys)})
+    groups = table.groupby(list(table.columns), sort=False).indices.values()
+    return sorted((np.asarray(rows) for rows in groups), key=lambda rows: rows[0])
+
+
+def clusters(values: Array, tolerance: float) -> Indices:
+    """Number the values so that those within a relative `tolerance` of each other share a number.
+
+    >>> clusters(np.array([2.0, np.nan, 1.0, 2.01]), 0.03).tolist()
+    [1, -1, 0, 1]
+    """
+    starts = cluster_starts(values, tolerance)
+    return np.where(np.isfinite(values), starts.searchsorted(values, "right"), -1)
+
+
+def cluster_starts(values: Array, tolerance: float) -> Array:
+    """The values that exceed the next lower one by more than a relative `tolerance`."""
+    distinct = np.unique(values[np.isfinite(values)])
+    return np.asarray(distinct[1:][distinct[1:] > distinct[:-1] * (1 + tolerance)])

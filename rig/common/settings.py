@@ -1,0 +1,140 @@
+"""Building blocks for the bench file's tables, with errors that name the key and the fix."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from rig.common.errors import InputError, suggest
+from rig.common.units import Quantity, parse_quantity
+
+_MOST_PROBLEMS_LISTED = 6
+
+
+class Settings(BaseModel):
+    """One table of the bench file. An unknown key is an error that suggests the nearest one."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, Mapping):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            if unknown := [key for key in table if key not in known]:
+                raise InputError(
+                    " ".join(f"unknown key '{key}'. {suggest(key, known)}" for key in unknown)
+                )
+        return table
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+
+
+def validate(
+    model: type[SettingsT], table: Mapping[str, Any], source: str, path: Path | None = None
+) -> SettingsT:
+    """Check a parsed table against its model. `source` names the file at `path` in messages."""
+    try:
+        return model.model_validate(table, context=path)
+    except ValidationError as error:
+        problems = [f"{source}: {_describe(problem)}" for problem in error.errors()]
+        raise InputError("\n".join(problems[:_MOST_PROBLEMS_LISTED])) from None
+
+
+def beside_bench_file(name: str, info: ValidationInfo) -> Path:
+    """A path in a bench file counts from that file's folder."""
+    folder = info.context.parent if isinstance(info.context, Path) else Path.cwd()
+    return folder / name
+
+
+def _describe(problem: Mapping[str, Any]) -> str:
+    key = ".".join(str(part) for part in problem["loc"])
+    if problem["type"] == "missing":
+        return f"the key '{key}' is missing."
+    if problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    elif problem["type"] in ("model_type", "dict_type"):
+        message = f"expected a table of keys, not {problem['input']!r:.60}."
+    else:
+        message = f"{problem['msg'].replace('Input should', 'it should')}, "
+        message += f"not {problem['input']!r:.60}."
+    return f"{key}: {message}" if key else message
+
+
+def one_of(key: str, models: Mapping[str, type[Settings]]) -> PlainValidator:
+    """A table whose `key`, such as `driver` or `kind`, picks its model from a registry."""
+
+    def pick(table: Any, info: ValidationInfo) -> Settings:
+        if isinstance(table, Settings):
+            return table
+        if not isinstance(table, Mapping):
+            raise InputError(f"expected a table with the key '{key}'.")
+        if key not in table:
+            raise InputError(f"the key '{key}' is missing. {suggest('', models)}")
+        name = str(table[key])
+        if name not in models:
+            raise InputError(f"unknown {key} '{name}'. {suggest(name, models)}")
+        return models[name].model_validate(table, context=info.context)
+
+    return PlainValidator(pick)
+
+
+def read_quantity(
+    given: Any, unit: str, *, positive: bool = False, signed: bool = False, difference: bool = False
+) -> Quantity:
+    """A key's value as a quantity: not negative unless `signed`, and not zero if `positive`."""
+    if isinstance(given, bool) or not isinstance(given, str | int | float | Quantity):
+        raise InputError(f'expected a quantity such as "1.5 {unit}".' if unit else "not a number.")
+    read = (
+        given if isinstance(given, Quantity) else parse_quantity(given, unit, difference=difference)
+    )
+    if positive and read.value <= 0:
+        raise InputError(f"'{given}' must be greater than zero.")
+    if read.value < 0 and not signed:
+        raise InputError(f"'{given}' cannot be negative.")
+    return read
+
+
+def quantity(
+    unit: str, *, positive: bool = False, signed: bool = False, difference: bool = False
+) -> PlainValidator:
+    """Annotates a field as a quantity in `unit`: `Annotated[Quantity, quantity("m")]`."""
+    return PlainValidator(
+        lambda given: read_quantity(
+            given, unit, positive=positive, signed=signed, difference=difference
+        )
+    )
+
+
+def channel_or_quantity(unit: str) -> PlainValidator:
+    """Annotates a field that holds a channel's name or a constant."""
+
+    def read(given: Any) -> str | Quantity:
+        if isinstance(given, str) and not is_constant(given):
+            return given
+        return read_quantity(given, unit)
+
+    return PlainValidator(read)
+
+
+def is_constant(text: str) -> bool:
+    """Whether a key's text is a quantity. Anything else, "101" too, is a channel's name."""
+    text = text.strip()
+    return text[:1] in tuple("0123456789+-−.") and not text.isdigit()
+
+
+Length = Annotated[Quantity, quantity("m", positive=True)]
+Depth = Annotated[Quantity, quantity("m")]
+Area = Annotated[Quantity, quantity("m^2", positive=True)]
+Duration = Annotated[Quantity, quantity("s", positive=True)]
+Temperature = Annotated[Quantity, quantity("K", positive=True)]
+TemperatureSource = Annotated[str | Quantity, channel_or_quantity("K")]

@@ -1,0 +1,1 @@
+"""A logger's table to a run, and a run to a table."""

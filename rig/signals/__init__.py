@@ -1,0 +1,1 @@
+"""Readings to calibrated SI values."""

@@ -1,0 +1,1 @@
+"""One module for each maker's export or file format."""

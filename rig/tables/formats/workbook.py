@@ -1,0 +1,178 @@
+"""Reads a sheet of an XLSX, XLS or ODS workbook, by way of the reader of text tables."""
+
+import datetime as dt
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice, repeat
+from pathlib import Path
+from typing import IO, Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+from rig.common.errors import InputError, suggest
+from rig.tables.account import Account, quoted
+from rig.tables.limits import LARGEST_WORKBOOK_BYTES, MOST_COLUMNS, MOST_SHEET_CELLS
+from rig.tables.text.cells import LINE_BREAK, decimal_mark, is_value
+from rig.tables.text.columns import FORMULA
+from rig.tables.text.contents import Contents
+from rig.tables.text.delimited import Request, read_delimited
+from rig.tables.text.lines import row_blocks
+from rig.tables.text.splitting import COMMENT, join_cells
+
+SIMULATED_SHEET = "simulated data"
+_ROWS_SAMPLED = 500
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def read_workbook(path: Path, request: Request, account: Account) -> Contents:
+    with _refusing_damage(account), path.open("rb") as file:
+        _check_size(file, account)
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike(file)
+        names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        if request.options.sheet is None:
+            name, sheet = _fullest({each: book.get_sheet_by_name(each) for each in names}, account)
+        else:
+            name = pick_sheet(request.options.sheet, names, account)
+            sheet = book.get_sheet_by_name(name)
+    account.facts["format"] = f"workbook, sheet '{name}'"
+    account.simulated = name == SIMULATED_SHEET
+    if sheet.width > MOST_COLUMNS:
+        raise account.error(f"it has {sheet.width} columns, and the limit is {MOST_COLUMNS}.")
+    mark = request.options.decimal or _mark_of_text_cells(sheet, account)
+    options = request.options.model_copy(update={"separator": "\t", "decimal": mark})
+    lines = (_line(row, mark) for row in _rows(sheet))
+    contents = read_delimited(row_blocks(lines), replace(request, options=options), account)
+    del account.facts["separator"], account.facts["decimal mark"]
+    return contents
+
+
+def first_row(path: Path) -> list[str]:
+    """The top row of the first sheet."""
+    account = Account(str(path))
+    if not zipfile.is_zipfile(path):
+        return []
+    with _refusing_damage(account), path.open("rb") as file:
+        _check_size(file, account)
+        file.seek(0)
+        sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
+    return [_text(cell, ".") for cell in next(_rows(sheet), [])]
+
+
+def pick_sheet(wanted: str | int, names: Sequence[str], account: Account) -> str:
+    """The sheet with that name, or else with that number, counted from 1."""
+    by_folded = {str(number): name for number, name in enumerate(names, 1)}
+    if isinstance(wanted, str):
+        by_folded |= {name.casefold().strip(): name for name in names}
+    if (name := by_folded.get(str(wanted).casefold().strip())) is None:
+        raise account.error(f"it has no sheet '{wanted}'. {suggest(str(wanted), names)}")
+    return name
+
+
+@contextmanager
+def _refusing_damage(account: Account) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, PermissionError):
+        raise
+    except PasswordError:
+        raise account.error("it has a password. Save a copy without one.") from None
+    except BaseException as error:  # a panic in calamine is not an Exception
+        raise account.error(f"it is damaged, or is not a workbook ({error}).") from None
+
+
+def _check_size(file: IO[bytes], account: Account) -> None:
+    """A sheet is loaded as one rectangle, so a single far-off cell could fill the memory."""
+    if not zipfile.is_zipfile(file):
+        return
+    with zipfile.ZipFile(file) as archive:
+        if sum(part.file_size for part in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
+            limit = LARGEST_WORKBOOK_BYTES // 10**9
+            raise account.error(f"it unpacks to over {limit} GB, the limit. Save it as CSV.")
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                with archive.open(name) as part:
+                    _check_extent(part, account)
+
+
+def _check_extent(part: IO[bytes], account: Account) -> None:
+    columns = rows = 0
+    while chunk := part.read(1 << 22):
+        if cells := _FILLED_CELL.findall(chunk):
+            rows = max(rows, int(cells[-1][1]))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+        if rows * columns > MOST_SHEET_CELLS:
+            raise account.error(
+                f"a sheet spans {rows} rows by {columns} columns, over the limit of "
+                f"{MOST_SHEET_CELLS:,} cells. Clear any stray cells, or save it as CSV."
+            )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _fullest(sheets: dict[str, CalamineSheet], account: Account) -> tuple[str, CalamineSheet]:
+    """The one sheet that holds data. Others may hold notes, with a few numbers among them."""
+    if not sheets:
+        raise account.error("it has no sheets.")
+    values = {
+        name: sum(is_value(_text(cell, ".")) for row in _sample(sheet) for cell in row)
+        for name, sheet in sheets.items()
+    }
+    best = max(values, key=values.__getitem__)
+    if len(rivals := [name for name in sheets if values[name] > values[best] / 5]) > 1:
+        raise account.error(
+            f"several sheets hold data: {', '.join(rivals)}. Choose one with --sheet."
+        )
+    if others := [name for name in sheets if values[name] and name != best]:
+        account.warn(f"read the sheet '{best}', not {', '.join(others)}. --sheet chooses another.")
+    return best, sheets[best]
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[Sequence[Any]]:
+    """The rows from the first, so that they are numbered as the user sees them."""
+    if sheet.start is None:
+        return iter(())
+    rows = sheet.iter_rows()
+    filled = (row for row in rows if any(cell != "" for cell in row))
+    return chain(repeat([], sheet.start[0]), islice(filled, 1), rows)
+
+
+def _sample(sheet: CalamineSheet) -> Iterator[Sequence[Any]]:
+    return islice(_rows(sheet), (sheet.start or (0, 0))[0] + _ROWS_SAMPLED)
+
+
+def _mark_of_text_cells(sheet: CalamineSheet, account: Account) -> str:
+    """Numbers that were pasted in as text still have some country's spelling."""
+    texts = (cell for row in _sample(sheet) for cell in row if isinstance(cell, str))
+    mark, doubtful = decimal_mark(texts)
+    if mark is None and "," in doubtful:
+        raise account.error(
+            f"the text {quoted(doubtful)} may have a decimal mark or be grouped in thousands. "
+            "Say which with --decimal comma or --decimal point."
+        )
+    if mark and doubtful and mark not in doubtful:
+        account.warn(f"the text {quoted(doubtful)} was read as thousands; --decimal settles it.")
+    return mark or "."
+
+
+def _line(row: Sequence[Any], mark: str) -> str:
+    cells = [_text(cell, mark) for cell in row]
+    if cells and COMMENT.match(cells[0]) and any(cells[1:]):  # a name such as #3
+        return '"' + cells[0].replace('"', '""') + '"\t' + join_cells(cells[1:], "\t")
+    return join_cells(cells, "\t")
+
+
+def _text(cell: Any, mark: str) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0").replace(".", mark)
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(cell, str) and cell.startswith("'") and FORMULA.match(cell):
+        cell = "'" + cell  # here the apostrophe is part of the text
+    return re.sub(r"\r\n?|\n", LINE_BREAK, str(cell)).replace("\0", "")

@@ -1,0 +1,1 @@
+"""Lines of text to headers and columns."""

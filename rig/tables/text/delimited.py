@@ -1,0 +1,183 @@
+"""Reads lines of separated cells, whose layout is found from the first block."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from statistics import mode
+
+import numpy as np
+
+from rig.tables.account import Account, quoted
+from rig.tables.limits import MOST_CELLS, MOST_LINES_ABOVE_DATA
+from rig.tables.options import SEPARATORS, TableOptions
+from rig.tables.text.cells import decimal_mark, is_name
+from rig.tables.text.columns import ColumnBuilder, Decimals, clean_text
+from rig.tables.text.contents import Contents
+from rig.tables.text.headers import is_notes, matches, unit_in
+from rig.tables.text.layout import Layout, find_layout, unit_of_cell
+from rig.tables.text.lines import Block, join_broken_cells
+from rig.tables.text.parsing import BlockParser
+from rig.tables.text.screening import Screen
+from rig.tables.text.splitting import COMMENT, find_separator, spread
+
+_SIMULATED = re.compile(r"(?i)\W*simulated\b(?!\W*(?:false|no|0)\b)")
+_ROWS_SEARCHED_FOR_DECIMALS = 2000
+
+
+@dataclass(frozen=True)
+class Request:
+    """How a file is to be read. A `log` has time stamps and marks for open sensors."""
+
+    options: TableOptions
+    log: bool = False
+    text_columns: Collection[str] = ()
+
+
+def read_delimited(
+    blocks: Iterator[Block], request: Request, account: Account, size: int = 0
+) -> Contents:
+    """`size` is about how many characters the blocks hold, if that is known."""
+    first = next(blocks, None)
+    if first is None or not any(line.strip() for line in first.lines):
+        raise account.error("it is empty.")
+    first, layout = _lay_out(first, request.options, account)
+    if layout.header is None and not request.options.headers:
+        advice = "Name the columns with --headers A,B,... or give its line with --header-row."
+        if request.log and request.options.time_column is None:
+            raise account.error(f"no header was found above the numbers. {advice}")
+        account.warn(f"no header was found, so the columns are numbered. {advice}")
+    if size / len(first.text) * len(first.lines) * len(layout.names) > MOST_CELLS:
+        raise account.error(f"it has over {MOST_CELLS:,} cells, the limit. Split it into parts.")
+    _account_for_top(first, layout, account)
+    screen = Screen(layout, first.lines[: layout.start], request.log, account)
+    first = first.only(np.arange(len(first.numbers)) >= layout.start)
+    decimals = _decimals(first, layout, request, account)
+
+    headers = _headers(layout.names)
+    as_text = {header for name in request.text_columns for header in matches(name, headers)}
+    as_text |= {header for header in headers if request.log and is_notes(header)}
+    columns = [
+        ColumnBuilder(decimals, request.log, "text" if h in as_text else None) for h in headers
+    ]
+    lines = []
+    parser = BlockParser(screen.separator, decimals.mark, columns, account)
+    for block, parsed in parser.parse_all(map(screen.rows, chain([first], blocks))):
+        for column, cells in zip(columns, parsed, strict=True):
+            column.add(cells, block.numbers)
+        lines.append(block.numbers)
+    if not lines:
+        raise account.error("it has no rows of data below its header.")
+    contents = Contents({}, {}, np.concatenate(lines), account)
+    _fill(contents, layout, dict(zip(headers, columns, strict=True)))
+    return contents
+
+
+def _lay_out(first: Block, options: TableOptions, account: Account) -> tuple[Block, Layout]:
+    sampled = 2 * MOST_LINES_ABOVE_DATA + (options.header_row or 0)
+    hint = re.fullmatch(r'"?sep=([,;|\t])"?[,;]*', first.lines[0].strip(" "))
+    separator = options.separator or (hint[1] if hint else find_separator(first.lines[:sampled]))
+    if separator != " " and any('"' in line for line in first.lines[:sampled]):
+        counts = [line.count(separator) for line in spread(first.lines[:sampled], 50)]
+        width = mode([count for count in counts if count] or [0]) + 1
+        first = join_broken_cells(first, separator, width)
+    if options.header_row:
+        row = int(np.searchsorted(first.numbers, options.header_row))
+        if not "".join(first.lines[row : row + 1]).strip():
+            raise account.error(f"--header-row names line {options.header_row}, which is empty.")
+        options = options.model_copy(update={"header_row": row + 1})
+    layout = find_layout(first.lines[:sampled], separator, options, account)
+    if layout.header is None and not (options.separator or options.headers):
+        layout = _with_another_separator(first.lines[:sampled], layout, options, account)
+    separator = layout.shape.separator
+    account.facts["separator"] = next(k for k, sign in SEPARATORS.items() if sign == separator)
+    return first, layout
+
+
+def _with_another_separator(
+    lines: Sequence[str], layout: Layout, options: TableOptions, account: Account
+) -> Layout:
+    """Where numbers alone misled, the separator that a header agrees with is the true one."""
+    for separator in ", ":
+        other = find_layout(lines, separator, options, account)
+        if len(other.names) == other.shape.width > 1 and all(map(is_name, other.names)):
+            return other
+    return layout
+
+
+def _account_for_top(first: Block, layout: Layout, account: Account) -> None:
+    if layout.header is not None:
+        units = f", with units in line {first.numbers[layout.start - 1]}" if layout.units else ""
+        account.facts["header"] = f"line {first.numbers[layout.header]}{units}"
+    above = first.lines[: layout.start if layout.header is None else layout.header]
+    for line, number in zip(above, first.numbers, strict=False):
+        account.simulated |= bool(_SIMULATED.match(line))
+        if layout.shape.is_data(layout.shape.split(line)) and not COMMENT.match(line):
+            account.drop("row(s) of numbers above the header", int(number), line)
+        else:
+            account.skip("line(s) above the table", int(number))
+    if layout.shape.value_columns and any(layout.names[layout.shape.width :]):
+        unused = [name for name in layout.names[layout.shape.width :] if not is_notes(name)]
+        if any(unused) and len(set(map(len, layout.shape.rows))) == 1:
+            account.warn(
+                f"the header has {len(layout.names)} names, but the rows have "
+                f"{layout.shape.width} cells. Check that each name stands above its column."
+            )
+
+
+def _decimals(first: Block, layout: Layout, request: Request, account: Account) -> Decimals:
+    mark, separator = request.options.decimal, layout.shape.separator
+    names = layout.names
+    text = {names.index(h) for name in request.text_columns for h in matches(name, names)}
+    doubtful = ""
+    may_have_commas = ('"' if separator == "," else ",") in first.text
+    for most in (20, _ROWS_SEARCHED_FOR_DECIMALS if may_have_commas else 200):
+        if mark is None:
+            rows = map(layout.shape.split, spread(first.lines, most))
+            mark, doubtful = decimal_mark(
+                cell for row in rows for index, cell in enumerate(row) if index not in text
+            )
+    mark = mark or _guess_mark(doubtful, separator, request.log, account)
+    account.facts["decimal mark"] = "point" if mark == "." else "comma"
+    return Decimals(mark, stated=request.options.decimal is not None)
+
+
+def _guess_mark(doubtful: str, separator: str, log: bool, account: Account) -> str:
+    """The mark of a file whose numbers do not show it. Loggers do not group thousands."""
+    if not doubtful:
+        return "," if separator == ";" else "."
+    mark = "," if "," in doubtful else "."
+    question = f"{quoted(doubtful)} may have a decimal mark or be grouped in thousands."
+    if mark == "," and separator != ";" and (separator == "," or not log):
+        raise account.error(f"{question} Say which with --decimal comma or --decimal point.")
+    if (mark == "," and separator != ";") or (separator == ";" and not log):
+        account.warn(f"{question} It was read as a decimal mark; --decimal settles it.")
+    return mark
+
+
+def _headers(names: Sequence[str]) -> list[str]:
+    """A distinct header for each column."""
+    headers: dict[str, None] = {}
+    for position, name in enumerate(names, 1):
+        header = name = clean_text(name).replace("\n", " ") or f"column {position}"
+        repeat = 1
+        while header in headers:
+            repeat += 1
+            header = f"{name} #{repeat}"
+        headers[header] = None
+    return list(headers)
+
+
+def _fill(contents: Contents, layout: Layout, columns: dict[str, ColumnBuilder]) -> None:
+    for index, (header, column) in enumerate(columns.items()):
+        name = clean_text(layout.names[index])
+        if column.kind is None and not name:
+            continue
+        contents.columns[header] = column.finish()
+        below = unit_of_cell(layout.units[index]) if index < len(layout.units) else ""
+        contents.units[header] = below or unit_in(name)
+        contents.warnings[header] = column.warnings
+        if column.is_wordy and column.words:
+            contents.wordy[header] = column.words.where()
+        if name and header.startswith(f"{name} #"):
+            contents.warnings[name].append(f"a namesake, which is called '{header}' here")

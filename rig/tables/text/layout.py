@@ -1,0 +1,227 @@
+"""Finding the header, the row of units and the start of the data in a file's first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from rig.tables.account import Account, quoted
+from rig.tables.limits import MOST_COLUMNS
+from rig.tables.options import TableOptions
+from rig.tables.text.cells import is_name, is_value, is_word, read_cell
+from rig.tables.text.headers import names_a_unit
+from rig.tables.text.splitting import COMMENT, split_line, split_names, spread, width_of_aligned
+
+_ROWS_COMPARED = 40
+# Its preamble holds a table of channel settings, which could pass for the data.
+_BENCHLINK_HEADER = re.compile(r'"?(?:Scan"?[,;\t]"?Time|Sweep #"?[,;\t]"?Time|Scan Sweep Time)')
+_TIME_FORMAT = re.compile(r"(?i)[dmyhs]{1,4}(?:[-/.: ][dmyhsf]{1,4})+|units?|einheit|од\.?")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a usual row of the data looks like."""
+
+    separator: str
+    width: int
+    value_columns: list[int]
+    rows: list[list[str]]
+
+    def split(self, line: str) -> list[str]:
+        return split_line(line, self.separator, self.width)
+
+    def names_in(self, line: str) -> list[str]:
+        """A line's cells, taken as a header. NumPy and others write that as a comment."""
+        line = re.sub(r"^\s*(?:#+|//|%) *(?=[^\s,;|])", "", line)
+        names = split_names(line, self.width) if self.separator == " " else None
+        return [name.strip() for name in names or self.split(line)]
+
+    def values_in(self, cells: Sequence[str]) -> int:
+        return sum(is_value(cells[index]) for index in self.value_columns if index < len(cells))
+
+    def words_in(self, cells: Sequence[str]) -> int:
+        return sum(is_word(cells[index]) for index in self.value_columns if index < len(cells))
+
+    def is_data(self, cells: Sequence[str]) -> bool:
+        return self.values_in(cells) >= self._fewest_values and not self.words_in(cells)
+
+    def is_names(self, cells: Sequence[str]) -> bool:
+        """Whether words stand above most of the values. The first column is often unnamed."""
+        unnamed_first = self.value_columns[:1] == [0] and not "".join(cells[:1]).strip()
+        needed = max(1, 0.6 * (len(self.value_columns) - unnamed_first))
+        spans = len(cells) > 1 or self.width == 1
+        return self.words_in(cells) >= needed and spans and any(map(is_name, cells))
+
+    @property
+    def narrowest(self) -> int:
+        """The fewest cells of a usual row. Some writers leave out empty cells at the end."""
+        widths = Counter(map(len, self.rows))
+        common = [width for width, n in widths.items() if n >= max(3, len(self.rows) / 5)]
+        return min(self.width, *common) if common and self.separator != " " else self.width
+
+    @cached_property
+    def _fewest_values(self) -> int:
+        return min(map(self.values_in, self.rows), default=1) or 1
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: Shape
+    names: list[str]
+    units: list[str]  # the row of units, if there is one
+    header: int | None  # indices into the lines
+    start: int
+
+
+def find_layout(
+    lines: Sequence[str], separator: str, options: TableOptions, account: Account
+) -> Layout:
+    header = _known_header(lines, options)
+    shape = _shape(lines if header is None else lines[header + 1 :], separator)
+    if shape.width > MOST_COLUMNS:
+        raise account.error(f"it has {shape.width} columns, and the limit is {MOST_COLUMNS}.")
+    if options.headers:
+        return _with_given_names(lines, shape, header, options.headers, account)
+    if header is None:
+        header = _find_header(lines, shape, account)
+    if header is None:
+        return Layout(shape, [""] * shape.width, [], None, _first_row(lines, shape))
+    names = shape.names_in(lines[header])
+    if len(names) == 1 < shape.width:
+        names = split_names(names[0], shape.width) or names
+    if len(names) > MOST_COLUMNS:
+        raise account.error(f"it has {len(names)} columns, and the limit is {MOST_COLUMNS}.")
+    if header:
+        names = _with_groups(names, shape.names_in(lines[header - 1]))
+    filled = (i for i in range(header + 1, len(lines)) if lines[i].strip(f' \t"{separator}'))
+    below = next(filled, header)
+    units = shape.names_in(lines[below])
+    if below == header or not _is_units(units, shape):
+        return Layout(shape, names, [], header, header + 1)
+    if separator == " " and len(units) != len(names):
+        account.drop("row(s) of units that do not match the columns", below + 1, lines[below])
+        units = []
+    return Layout(shape, names, units, header, below + 1)
+
+
+def unit_of_cell(cell: str) -> str:
+    """The unit in one cell of a row of units, or ""."""
+    bare = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "()") else cell
+    return bare.strip() if names_a_unit(bare) else ""
+
+
+def _known_header(lines: Sequence[str], options: TableOptions) -> int | None:
+    if options.header_row is None:
+        return next((i for i, line in enumerate(lines) if _BENCHLINK_HEADER.match(line)), None)
+    return options.header_row - 1
+
+
+def _shape(lines: Sequence[str], separator: str) -> Shape:
+    lines = [line for line in lines if line.strip(f' "{separator}') and not COMMENT.match(line)]
+    lines = list(spread(lines[len(lines) // 2 :], _ROWS_COMPARED))
+    counts = [sum(map(is_value, split_line(line, separator)[:MOST_COLUMNS])) for line in lines]
+    # Lines of a preamble or a footer have few values, if any.
+    most = max(counts, default=0)
+    lines = [line for line, n in zip(lines, counts, strict=True) if n > most / 2 or not most]
+    aligned = width_of_aligned(lines) if separator == " " else None
+    rows = [split_line(line, separator, aligned) for line in lines]
+    widths = Counter(map(len, rows))
+    width = max(widths, key=lambda each: (widths[each], each), default=1)
+    columns = [[row[i] for row in rows if i < len(row)] for i in range(min(width, MOST_COLUMNS))]
+    value_columns = [
+        index
+        for index, cells in enumerate(columns)
+        if sum(map(is_value, cells)) > sum(map(is_word, cells))
+    ]
+    return Shape(separator, width, value_columns, rows)
+
+
+def _find_header(lines: Sequence[str], shape: Shape, account: Account) -> int | None:
+    filled = [i for i, line in enumerate(lines) if line.strip(f' "\t{shape.separator}')]
+    if not shape.value_columns:
+        plain = [i for i in filled if not COMMENT.match(lines[i])]
+        if not plain:
+            raise account.error("it holds no table.")
+        return next((i for i in plain if len(shape.split(lines[i])) >= shape.width), plain[0])
+    named: list[int] = []
+    first_data = None
+    for index in filled:
+        if not COMMENT.match(lines[index]) and shape.is_data(shape.split(lines[index])):
+            if named:
+                break
+            first_data = index if first_data is None else first_data
+        elif shape.is_names(shape.names_in(lines[index])):
+            named.append(index)
+    if named and (first_data is None or named[0] - first_data < filled[-1] - named[0]):
+        return _best_of(named, lines, shape)
+    above = [index for index in filled if first_data is not None and index < first_data]
+    for index in reversed(above):
+        names = shape.names_in(lines[index])
+        numbered = len(names) >= shape.width and is_name(names[0])  # such as time,101,102
+        if numbered or (len(names) == 1 and _is_spaced_header(names[0], shape)):
+            return index
+    return None
+
+
+def _with_groups(names: list[str], above: list[str]) -> list[str]:
+    """Tell namesakes apart by the group names above them, as in "Plain X" and "Sintered X"."""
+    filled = list(filter(None, names))
+    if len(set(filled)) == len(filled) or sum(map(bool, above)) < 2:
+        return names
+    padded = above + [""] * len(names)
+    groups: Iterable[str] = accumulate(padded, lambda left, own: own or left)
+    return [
+        f"{group} {name}".strip() if filled.count(name) > 1 else name
+        for group, name in zip(groups, names, strict=False)
+    ]
+
+
+def _is_spaced_header(line: str, shape: Shape) -> bool:
+    return shape.separator == "\t" and split_names(line, shape.width) is not None
+
+
+def _best_of(named: list[int], lines: Sequence[str], shape: Shape) -> int:
+    """The lowest of the lines that could be the header, unless it is a remark or the units."""
+
+    def rank(index: int) -> tuple[bool, ...]:
+        names = shape.names_in(lines[index])
+        return (
+            not any(is_value(name) and re.search(r"\d", name) for name in names),
+            not COMMENT.match(lines[index]),
+            len(names) >= shape.width - 1,
+            shape.separator != " " or len(names) == shape.width,
+            index == named[0] or not _is_units(names, shape),
+        )
+
+    return named[0] if len(named) == 1 else max(reversed(named), key=rank)
+
+
+def _is_units(cells: Sequence[str], shape: Shape) -> bool:
+    filled = [cell for cell in cells if read_cell(cell).kind != "missing" and cell != "1"]
+    if not filled:  # a dash under each name that has no unit
+        return "-" in cells and "1" not in cells and len(shape.rows) > 1
+    if not shape.words_in(cells) or any(map(is_value, filled)):
+        return False
+    units = sum(bool(unit_of_cell(cell)) or cell[:1] + cell[-1:] in ("[]", "()") for cell in filled)
+    formats = sum(bool(_TIME_FORMAT.fullmatch(cell)) for cell in filled)
+    return units > 0 and units + formats > len(filled) / 2
+
+
+def _with_given_names(
+    lines: Sequence[str], shape: Shape, header: int | None, names: list[str], account: Account
+) -> Layout:
+    filled = max((i + 1 for row in shape.rows for i, cell in enumerate(row) if cell), default=0)
+    if not filled <= len(names) <= shape.width:
+        raise account.error(
+            f"--headers names {len(names)} column(s), but its rows have {filled}, as in "
+            f"{quoted(shape.separator.join(shape.rows[0]) if shape.rows else '')}."
+        )
+    start = _first_row(lines, shape) if header is None else header + 1
+    return Layout(shape, names, [], header, start)
+
+
+def _first_row(lines: Sequence[str], shape: Shape) -> int:
+    rows = enumerate(map(shape.split, lines))
+    return next((index for index, row in rows if shape.values_in(row) > shape.words_in(row)), 0)

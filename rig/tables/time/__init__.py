@@ -1,0 +1,1 @@
+"""A table's stamps and counters to the time of a run."""

@@ -1,0 +1,1 @@
+"""The bench file, as far as logging and importing need it."""

@@ -1,0 +1,33 @@
+"""The drivers of a bench file's instruments."""
+
+from collections.abc import Mapping
+
+from rig.drivers import WIRED, Driver, ManualDriver, check_wiring
+from rig.drivers.link import Link
+from rig.drivers.wired import PortSettings
+from rig.wiring.bench import Wiring
+
+
+def make_drivers(wiring: Wiring) -> dict[str, Driver]:
+    """A driver, not yet open, for each instrument that a channel reads."""
+    check_wiring(wiring.instruments, wiring.channels)
+    links: dict[str, Link] = {}
+    drivers: dict[str, Driver] = {}
+    for name, settings in wiring.instruments.items():
+        channels = {key: one for key, one in wiring.channels.items() if one.instrument == name}
+        if not channels:
+            continue
+        if isinstance(settings, PortSettings):
+            link = links.setdefault(settings.port_key, Link(settings.port, **settings.line()))
+            drivers[name] = WIRED[settings.driver][1](name, settings, channels, link)
+        else:
+            drivers[name] = ManualDriver(name, channels)
+    return drivers
+
+
+def by_port(drivers: Mapping[str, Driver]) -> list[list[Driver]]:
+    """The drivers in groups that must take turns. Different groups can be read at once."""
+    groups: dict[object, list[Driver]] = {}
+    for driver in drivers.values():
+        groups.setdefault(driver.port or driver, []).append(driver)
+    return list(groups.values())

@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from fitting.model.conditions import Conditions
+from fitting.model.groups import BUILT_IN, GROUPS
+from rig.common.errors import InputError
+
+POINT = {
+    "fluid": "Water",
+    "p_Pa": 101_325.0,
+    "q_W_m2": 100e3,
+    "alpha_W_m2K": 30e3,
+    "thickness_m": 1e-3,
+    "pore_diameter_m": 60e-6,
+    "k_eff_W_mK": 120.54,  # Maxwell's, for copper of 390 W/(m K) at a porosity of 0.6
+    "gap_m": 5e-3,
+    "permeability_m2": 2e-11,
+    "heater_size_m": 0.02,
+}
+LC = 2.5047e-3
+# Saturated water at 1 atm from steam tables, for the groups worked out by hand.
+SIGMA, K_L, NU_L, PR, BETA, P_CRIT = 0.05892, 0.6772, 2.8166e-4 / 958.37, 1.7533, 7.505e-4, 22.064e6
+EXPECTED = {
+    "Nu": 0.24888,
+    "Nu_pore": 2.6580,
+    "Nu_lc": 30e3 * LC / K_L,
+    "Re": 15.138,
+    "Re_lc": 15.138 * LC / 60e-6,
+    "We*": 0.78350,
+    "K_delta": 16.667,
+    "K_lambda": 178.00,
+    "K_rho": 6.2362e-4,
+    "h/lc": 1.9962,
+    "Ja": 9.986,
+    "Pr": PR,
+    "Da": 2e-5,
+    "Bo": 0.02 / LC,
+    "Ra": 9.80665 * BETA * (100 / 30) * 0.02**3 * PR / NU_L**2,
+    "Kp": 101_325 * LC / SIGMA,
+    "p_r": 101_325 / P_CRIT,
+}
+
+
+def value(name, rows):
+    return BUILT_IN[name].function(Conditions(pd.DataFrame(rows)))
+
+
+@pytest.mark.parametrize("name", GROUPS)
+def test_every_group_has_its_check_value(name):
+    assert value(name, [POINT]) == pytest.approx([EXPECTED[name]], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("lc", LC), ("σ", SIGMA), ("k_l", K_L), ("T_sat", 373.124), ("r", 2256.5e3), ("ΔT", 10 / 3)],
+)
+def test_symbols_are_in_si(name, expected):
+    assert value(name, [POINT]) == pytest.approx([expected], rel=1e-3)
+
+
+def test_each_row_takes_its_own_fluid():
+    rows = [POINT, POINT | {"fluid": "Ethanol"}, POINT | {"fluid": ""}, POINT]
+    boiling_points = [373.12, 351.5, np.nan, 373.12]
+    assert value("T_sat", rows) == pytest.approx(boiling_points, abs=0.2, nan_ok=True)
+
+
+def test_an_empty_gap_is_an_open_pool():
+    assert value("h/lc", [POINT, POINT | {"gap_m": None}])[1] == np.inf
+
+
+def test_text_among_numbers_is_an_error():
+    with pytest.raises(InputError, match=r"'thickness_m' must hold numbers.*'1 mm'"):
+        value("K_delta", [POINT, POINT | {"thickness_m": "1 mm"}])
