@@ -5,13 +5,12 @@ from GTC import type_b, ureal
 
 from benchmarks.processes import seconds
 from reduction.bench.file import Bench
-from reduction.pipeline.measurement import channels_read, measurement_model
+from reduction.pipeline.measurement import measurement_model
+from reduction.pipeline.one_run import average_windows, calibrate_readings, cut_into_windows
 from reduction.steady import find_windows
-from reduction.steady.means import sample_ramp
 from reduction.uncertainty.linear import propagate
 from rig.common.arrays import Array
 from rig.runfile.run import Run, Trace
-from rig.signals.calibrated import Signals
 
 POINTS, AT_ONCE = 100_000, 8192
 DEPTHS = {"T1": 0.05, "T2": 0.04, "T3": 0.03, "T4": 0.02, "T5": 0.01}
@@ -42,16 +41,16 @@ def measure() -> dict[str, float]:
     values["L"] = np.full(POINTS, 373.15)
     traces = {name: Trace("K", v, np.zeros(POINTS, np.uint8)) for name, v in values.items()}
     time, bench = np.arange(float(POINTS)), Bench.parse(BENCH)
-    signals = Signals(Run("simulated", time, time, traces), bench, channels_read(bench))
+    calibrated = calibrate_readings(Run("simulated", time, time, traces), bench)
     windows = find_windows(time, {}, bench.steady)
-    problem = measurement_model(bench, signals, windows, sample_ramp(signals, windows))
+    model = measurement_model(average_windows(cut_into_windows(calibrated, windows))).model
     ours: list[Array] = []
     theirs: list[tuple[float, float, float]] = []
 
     def by_boilbench() -> None:
         ours.clear()
         for first in range(0, POINTS, AT_ONCE):
-            results = propagate(problem.part(slice(first, first + AT_ONCE)))
+            results = propagate(model.part(slice(first, first + AT_ONCE)))
             ours.append(np.array([results[name].u for name in ("q", "dT", "alpha")]).T)
 
     own = min(seconds(by_boilbench) for _ in range(3))

@@ -2,27 +2,51 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from reduction.bench.file import Bench
 from reduction.pipeline.measurement import section_remaining
+from reduction.pipeline.stages import Evaluated, Windowed
 from reduction.points.flags import FLAGS, split_flags
 from reduction.sections.base import Finding, worst
 from reduction.sections.electric import ElectricSection
-from reduction.steady import Selection
-from reduction.steady.means import WindowMeans
-from rig.common.arrays import Array, Mask
-from rig.signals.calibrated import Signals
+from rig.common.arrays import Array
 
 _SMALLEST_UNSETTLED = 0.05  # K
 _SMALLEST_POWER_STEP = 0.02  # relative
 _SMALLEST_NEW_PLATEAU = 0.5  # K
 _MOST_DETAILS = 4
+_NOISY_RAMP = "Noise is most of this ramp's uncertainty. `smoothing` in [steady] helps."
 
 
-def check_sensors(bench: Bench, sample: WindowMeans) -> Iterator[Finding]:
+def check(last: Evaluated) -> Evaluated:
+    everywhere = np.ones(len(last.points), dtype=bool)
+    findings = [*last.findings, *_check_sensors(last)]
+    findings.append(Finding("simulated", everywhere & (last.run.simulated or last.bench.simulated)))
+    if last.windows.method == "transient":
+        findings.append(Finding("transient", everywhere))
+    else:
+        findings += [*_check_steadiness(last), *_check_typed_power(last)]
+    return replace(last, findings=findings)
+
+
+def remarks_on(last: Windowed) -> list[str]:
+    """What concerns the run as a whole, as far as its reduction has come."""
+    transient = last.windows.method == "transient"
+    remarks = [*last.run.warnings, *last.windows.warnings]
+    remarks += last.section.remarks(transient=transient)
+    if isinstance(last, Evaluated):
+        spikes = last.sample.spikes
+        remarks += [f"Spikes left out of {name}: {n}." for name, n in spikes.items() if n]
+        if transient and last.noise_dominates.mean() > 0.5:
+            remarks.append(_NOISY_RAMP)
+    return remarks
+
+
+def _check_sensors(last: Evaluated) -> Iterator[Finding]:
+    bench, sample = last.bench, last.sample
     for name, mean in sample.means.items():
         frozen = sample.frozen.get(name, np.zeros(len(mean), dtype=bool))
         yield Finding("sensor_failed", np.isnan(mean) & ~frozen, f"{name} is mostly missing")
@@ -35,9 +59,8 @@ def check_sensors(bench: Bench, sample: WindowMeans) -> Iterator[Finding]:
         yield Finding("no_uncertainty", everywhere, f"none is given for {', '.join(exact)}")
 
 
-def check_steadiness(
-    bench: Bench, windows: Selection, settling_dominates: Mask
-) -> Iterator[Finding]:
+def _check_steadiness(last: Evaluated) -> Iterator[Finding]:
+    bench, windows = last.bench, last.windows
     if not windows.drift:
         return
     name, drift = _largest(windows.drift)
@@ -47,18 +70,17 @@ def check_steadiness(
         at = worst(drift, where)
         yield Finding("drift", where, f"{name[at]} moves by {60 * drift[at]:+.2f} K/min")
     name, remaining = _largest(section_remaining(bench, windows))
-    where = settling_dominates & (np.abs(remaining) > _SMALLEST_UNSETTLED)
+    where = last.settling_dominates & (np.abs(remaining) > _SMALLEST_UNSETTLED)
     at = worst(remaining, where)
     yield Finding("unsettled", where, f"{name[at]} has about {remaining[at]:+.2f} K to go")
 
 
-def check_typed_power(
-    bench: Bench, signals: Signals, windows: Selection, sample: WindowMeans, points: pd.DataFrame
-) -> Iterator[Finding]:
+def _check_typed_power(last: Evaluated) -> Iterator[Finding]:
     """A dial's reading that was typed late, or not at all, where the flux rests on it."""
-    if not isinstance(bench.section, ElectricSection):
+    if not isinstance(last.section, ElectricSection):
         return
-    names = [use.channel for use in bench.section.power.uses()]
+    signals, windows, sample, points = last.signals, last.windows, last.sample, last.points
+    names = [use.channel for use in last.section.power.uses()]
     for name in names:
         stepped = np.zeros(len(windows), dtype=bool)
         for point in np.flatnonzero(~sample.flat[name]):

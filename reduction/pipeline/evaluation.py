@@ -1,13 +1,13 @@
-"""From a posed problem to columns of the points table and findings."""
+"""From a measurement model to columns of the points table and findings."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from reduction.pipeline.measurement import SETTLING
-from reduction.sections.base import Finding, Output, Results, Stage
+from reduction.pipeline.stages import Evaluated, Modelled
+from reduction.sections.base import Finding, Output, Results
 from reduction.uncertainty.bands import band
 from reduction.uncertainty.budget import describe_budgets
 from reduction.uncertainty.linear import OutputEstimate, propagate
@@ -20,22 +20,14 @@ _DOMINANT_SHARE = 0.5  # of the variance
 _FEWEST_DEGREES_OF_FREEDOM = 8
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    columns: pd.DataFrame
-    findings: list[Finding]
-    settling_dominates: Mask
-    noise_dominates: Mask
-
-
-def evaluate(
-    problem: MeasurementModel, stages: Sequence[Stage], *, monte_carlo: bool
-) -> Evaluation:
+def evaluate(last: Modelled) -> Evaluated:
+    """Each point's results with their uncertainties, and what the stages find in them."""
+    stages, monte_carlo = list(last.bench.stages().values()), last.windows.method != "transient"
     outputs = [output for stage in stages for output in stage.outputs]
     frames, findings, settling, noisy = [], [], [], []
-    for first in range(0, len(problem), _POINTS_AT_ONCE):
+    for first in range(0, len(last.model), _POINTS_AT_ONCE):
         rows = slice(first, first + _POINTS_AT_ONCE)
-        part = problem.part(rows)
+        part = last.model.part(rows)
         results = propagate(part)
         found = [each for stage in stages for each in stage.inspect(results) if each.where.any()]
         found += _without_result(stages[-1].outputs, results, found)
@@ -46,11 +38,28 @@ def evaluate(
         noisy.append(main.u_random**2 > _DOMINANT_SHARE * main.u**2)
         few = noisy[-1] & (main.degrees_of_freedom < _FEWEST_DEGREES_OF_FREEDOM)
         for finding in [*found, Finding("few_samples", few)]:
-            where = np.zeros(len(problem), dtype=bool)
+            where = np.zeros(len(last.model), dtype=bool)
             where[rows] = finding.where
             findings.append(Finding(finding.flag, where, finding.detail))
-    columns = pd.concat(frames, ignore_index=True)
-    return Evaluation(columns, findings, np.concatenate(settling), np.concatenate(noisy))
+    return Evaluated(
+        **vars(last),
+        points=_identified(last, pd.concat(frames, ignore_index=True)),
+        findings=findings,
+        settling_dominates=np.concatenate(settling),
+        noise_dominates=np.concatenate(noisy),
+    )
+
+
+def _identified(last: Modelled, results: pd.DataFrame) -> pd.DataFrame:
+    """The results between the columns that say when, and on which surface, they were taken."""
+    time, start, stop, bench = last.run.time, last.windows.start, last.windows.stop, last.bench
+    when = {"run": last.run.name, "point": np.arange(1, len(start) + 1)}
+    when |= {"t_start_s": time[start] - time[0], "t_end_s": time[stop - 1] - time[0]}
+    unknown = np.full(len(start), np.nan)
+    T_sat = results["T_sat_C"].to_numpy() + ZERO_CELSIUS if bench.pool else unknown
+    gaps = last.sample.means[bench.surface.gap] if isinstance(bench.surface.gap, str) else unknown
+    surface = last.surfaces.columns(time[stop - 1], bench.fluid, T_sat, gaps)
+    return pd.concat([pd.DataFrame(when | {"n": stop - start}), results, surface], axis=1)
 
 
 def _main(outputs: Sequence[Output]) -> Output:
@@ -87,7 +96,7 @@ def _settling_dominates(outputs: Sequence[Output], results: Results) -> Mask:
 
 
 def _columns(
-    problem: MeasurementModel,
+    model: MeasurementModel,
     outputs: Sequence[Output],
     results: Results,
     voids: Mapping[str, Mask],
@@ -105,7 +114,7 @@ def _columns(
         meaningful = OutputEstimate(
             estimate.value + blank, estimate.components + blank, estimate.sources
         )
-        limits = band(problem, output.name, meaningful, monte_carlo=monte_carlo)
+        limits = band(model, output.name, meaningful, monte_carlo=monte_carlo)
         columns[output.column("lo")] = limits.low - zero
         columns[output.column("hi")] = limits.high - zero
         if "budget" not in columns:

@@ -1,4 +1,4 @@
-"""Joins a bench's stages and a run's sample into one problem for the uncertainty engine."""
+"""Joins a bench's stages and a run's means into one measurement model."""
 
 import operator
 
@@ -6,14 +6,13 @@ import numpy as np
 
 from reduction.bench.error_sources import channel_sources, stated_uncertainty, uncertain_constants
 from reduction.bench.file import Bench
+from reduction.pipeline.stages import Averaged, Modelled
 from reduction.sections.base import Inputs
 from reduction.steady import Selection
-from reduction.steady.means import WindowMeans
 from reduction.uncertainty.averaging import scatter_of
 from reduction.uncertainty.model import ErrorSource, MeasurementModel, Values, one
 from rig.common.arrays import Array
 from rig.common.errors import InputError
-from rig.signals.calibrated import Signals
 
 SETTLING = "settling"
 _STATISTIC_DEGREES_OF_FREEDOM = 30.0
@@ -36,9 +35,8 @@ def with_cold_junctions(bench: Bench, names: list[str]) -> list[str]:
     return list(dict.fromkeys(link for name in names for link in chain(name)))
 
 
-def measurement_model(
-    bench: Bench, signals: Signals, windows: Selection, sample: WindowMeans
-) -> MeasurementModel:
+def measurement_model(last: Averaged) -> Modelled:
+    bench, windows, sample = last.bench, last.windows, last.sample
     inputs = dict(sample.means)
     sources = channel_sources(bench, sample.means) + sample.errors
     for name, mean in sample.means.items():
@@ -50,7 +48,7 @@ def measurement_model(
             constants[id(constant)] = key
             inputs[key] = one(constant.value)
             sources.append(ErrorSource(key, {key: one(constant.u)}))
-        for key, statistic in stage.statistics(signals, windows).items():
+        for key, statistic in stage.statistics(last.signals, windows).items():
             inputs[key] = statistic.value
             freedom = one(_STATISTIC_DEGREES_OF_FREEDOM)
             sources.append(ErrorSource("noise", {key: statistic.u}, degrees_of_freedom=freedom))
@@ -67,7 +65,7 @@ def measurement_model(
             bench.pool.check_on_line(Inputs(inputs, inputs, constants, bench.fluid))
         except InputError as error:
             raise InputError(f"{bench.source}: {error}") from None
-    return MeasurementModel(_Model(bench, constants), inputs, sources)
+    return Modelled(**vars(last), model=MeasurementModel(_Model(bench, constants), inputs, sources))
 
 
 class _Model:

@@ -1,28 +1,21 @@
-"""One run to its points: choose windows, average, measure, propagate, check, label."""
+"""One run to its points: calibrate, choose windows, average, model, evaluate, check, label."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from reduction.bench.conditions import SurfaceHistory
 from reduction.bench.file import Bench
 from reduction.features import label_points
-from reduction.pipeline.checks import (
-    check_sensors,
-    check_steadiness,
-    check_typed_power,
-    explain_flags,
-    flags_column,
-)
+from reduction.pipeline.checks import check, explain_flags, flags_column, remarks_on
 from reduction.pipeline.evaluation import evaluate
 from reduction.pipeline.measurement import channels_read, measurement_model
+from reduction.pipeline.stages import Averaged, Calibrated, Evaluated, Windowed
 from reduction.points.table import in_standard_order
-from reduction.sections.base import Finding, Section
+from reduction.sections.base import Section
 from reduction.steady import Selection, find_windows
 from reduction.steady.means import sample_plateaus, sample_ramp
-from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError
 from rig.runfile.run import Run
 from rig.signals.calibrated import Signals
@@ -57,62 +50,81 @@ def watched_signals(run: Run, bench: Bench) -> Signals:
 
 
 def reduce_run(
-    run: Run, bench: Bench | None = None, *, windows: Selection | None = None
+    run: Run,
+    bench: Bench | None = None,
+    *,
+    windows: Selection | None = None,
+    surfaces: SurfaceHistory | None = None,
 ) -> Reduction:
     """Reduce a run with `bench`, or else with the bench file stored in it.
 
-    `windows` replaces the choice of rows that the bench file's [steady] would make.
+    `windows` replaces the choice of rows that the bench file's [steady] would make, and
+    `surfaces` the conditions that the run records.
     """
-    bench = bench or bench_of(run)
+    calibrated = calibrate_readings(run, bench or bench_of(run), surfaces)
+    windowed = cut_into_windows(calibrated, windows)
+    if not len(windowed.windows):
+        no_points = in_standard_order(pd.DataFrame(), windowed.section.needs_pool)
+        return Reduction(no_points, windowed.windows, remarks_on(windowed))
+    averaged = average_windows(windowed)
+    modelled = measurement_model(averaged)
+    evaluated = evaluate(modelled)
+    checked = check(evaluated)
+    return _labelled(checked)
+
+
+def choose_windows(run: Run, bench: Bench, surfaces: SurfaceHistory | None = None) -> Selection:
+    """The windows that `reduce_run` would choose."""
+    return cut_into_windows(calibrate_readings(run, bench, surfaces)).windows
+
+
+def calibrate_readings(
+    run: Run, bench: Bench, surfaces: SurfaceHistory | None = None
+) -> Calibrated:
     section = _section(bench)
     if not len(run):
         raise InputError(f"'{run.name}' holds no readings.")
     signals = Signals(run, bench, channels_read(bench))
     for name in signals:
         signals.read(name, slice(0))  # a missing channel is an error even where nothing is steady
-    conditions = SurfaceHistory.of(run, bench.surface)
-    if windows is None:
-        windows = _choose_windows(run, bench, signals, conditions)
-    transient = windows.method == "transient"
-    remarks = [*run.warnings, *windows.warnings, *section.remarks(transient=transient)]
-    if not len(windows):
-        return Reduction(in_standard_order(pd.DataFrame(), section.needs_pool), windows, remarks)
+    return Calibrated(
+        run, bench, section, signals, surfaces or SurfaceHistory.of(run, bench.surface)
+    )
 
-    if transient:
-        sample = sample_ramp(signals, windows)
-    else:
-        sample = sample_plateaus(signals, windows, section.watched())
-    problem = measurement_model(bench, signals, windows, sample)
-    result = evaluate(problem, list(bench.stages().values()), monte_carlo=not transient)
-    remarks += [f"Spikes left out of {name}: {n}." for name, n in sample.spikes.items() if n]
 
-    points = _identify(run, windows).join(result.columns)
-    unknown = np.full(len(points), np.nan)
-    T_sat = points["T_sat_C"].to_numpy() + ZERO_CELSIUS if bench.pool else unknown
-    gaps = sample.means[bench.surface.gap] if isinstance(bench.surface.gap, str) else unknown
-    points = points.join(conditions.columns(run.time[windows.stop - 1], bench.fluid, T_sat, gaps))
+def cut_into_windows(last: Calibrated, given: Selection | None = None) -> Windowed:
+    if given is not None:
+        return Windowed(**vars(last), windows=given)
+    steady = find_windows(
+        last.run.time,
+        watched_signals(last.run, last.bench),
+        last.bench.steady,
+        marks=[event.time for event in last.run.events if event.kind == "mark"],
+        breaks=last.surfaces.breaks(last.signals),
+    )
+    steady = replace(steady, left_out=last.bench.steady.exclude)
+    return Windowed(**vars(last), windows=last.section.windows(last.signals, steady))
 
-    everywhere = np.ones(len(points), dtype=bool)
-    findings = [*result.findings, *check_sensors(bench, sample)]
-    findings.append(Finding("simulated", everywhere & (run.simulated or bench.simulated)))
-    if transient:
-        findings.append(Finding("transient", everywhere))
-        if result.noise_dominates.mean() > 0.5:
-            remarks.append(
-                "Noise is most of this ramp's uncertainty. `smoothing` in [steady] helps."
-            )
-    else:
-        findings += check_steadiness(bench, windows, result.settling_dominates)
-        findings += check_typed_power(bench, signals, windows, sample, points)
 
-    flags = flags_column(findings, len(points))
-    points = points.assign(
-        fluid=bench.fluid, section=section.kind, flags=flags, **section.constants()
+def average_windows(last: Windowed) -> Averaged:
+    if last.windows.method == "transient":
+        return Averaged(**vars(last), sample=sample_ramp(last.signals, last.windows))
+    sample = sample_plateaus(last.signals, last.windows, last.section.watched())
+    return Averaged(**vars(last), sample=sample)
+
+
+def _labelled(last: Evaluated) -> Reduction:
+    section, flags = last.section, flags_column(last.findings, len(last.points))
+    points = last.points.assign(
+        fluid=last.bench.fluid, section=section.kind, flags=flags, **section.constants()
     )
     points = in_standard_order(points, section.needs_pool)
-    if section.needs_pool:
-        points = label_points(points)
-    return Reduction(points, windows, remarks, _details(findings))
+    details: dict[str, list[str]] = {}
+    for finding in last.findings:
+        if finding.detail and finding.where.any():
+            details.setdefault(finding.flag, []).append(finding.detail)
+    points = label_points(points) if section.needs_pool else points
+    return Reduction(points, last.windows, remarks_on(last), details)
 
 
 def _section(bench: Bench) -> Section:
@@ -122,36 +134,3 @@ def _section(bench: Bench) -> Section:
             "shows how), and give the file with --bench."
         )
     return bench.section
-
-
-def _choose_windows(
-    run: Run, bench: Bench, signals: Signals, conditions: SurfaceHistory
-) -> Selection:
-    steady = find_windows(
-        run.time,
-        watched_signals(run, bench),
-        bench.steady,
-        marks=[event.time for event in run.events if event.kind == "mark"],
-        breaks=conditions.breaks(signals),
-    )
-    return _section(bench).windows(signals, steady)
-
-
-def _identify(run: Run, windows: Selection) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "run": run.name,
-            "point": np.arange(1, len(windows) + 1),
-            "t_start_s": run.time[windows.start] - run.time[0],
-            "t_end_s": run.time[windows.stop - 1] - run.time[0],
-            "n": windows.stop - windows.start,
-        }
-    )
-
-
-def _details(findings: list[Finding]) -> dict[str, list[str]]:
-    details: dict[str, list[str]] = {}
-    for finding in findings:
-        if finding.detail and finding.where.any():
-            details.setdefault(finding.flag, []).append(finding.detail)
-    return details

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, Self, cast
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
@@ -34,11 +34,9 @@ from rig.common.settings import Area, TemperatureSource, beside_bench_file, quan
 from rig.common.units import Quantity
 
 if TYPE_CHECKING:
-    from reduction.steady import Selection, SteadySettings
+    from reduction.steady import Selection
+    from reduction.steady.settings import Spans
     from rig.signals.calibrated import Signals
-
-    class _WithWindows(Protocol):
-        steady: SteadySettings
 
 
 _THIN_BIOT = 0.1
@@ -117,21 +115,21 @@ class Lumped(Section):
         no_figures = replace(steady, drift={}, remaining={}, u_remaining={})
         if steady.method in ("windows", "tail_rows"):
             return no_figures
-        start, stop = np.array(self._curves(signals), dtype=np.intp).reshape(-1, 2).T
+        start, stop = np.array(self._curves(signals, steady.left_out), np.intp).reshape(-1, 2).T
         none = "No curve was found in which the body nears the ambient. Give `windows` in [steady]."
         return replace(no_figures, start=start, stop=stop, warnings=[] if len(start) else [none])
 
     def statistics(self, signals: Signals, windows: Selection) -> dict[str, Statistic]:
         found, own_rates = {}, one(np.nan)
         if windows.method != "transient":
-            rows = zip(windows.start, windows.stop, strict=True)
-            decays = [fit_decay(*self._readings(signals, slice(*each))) for each in rows]
+            rows = map(slice, windows.start, windows.stop)
+            decays = [fit_decay(*self._readings(signals, each, windows.left_out)) for each in rows]
             for name in _FITTED:
                 pairs = [(getattr(each, name), getattr(each, f"u_{name}", 0.0)) for each in decays]
                 found[f"fitted {name}"] = Statistic(*np.array(pairs).T)
             own_rates = found["fitted rate"].value
         if self.bare_run is not None:
-            rates, u = self._bare_rates(self.bare_run, signals)
+            rates, u = self._bare_rates(self.bare_run, signals, windows.left_out)
             # The bare run itself, reduced beside the others, has no coating to tell of.
             rate = np.where(np.isin(own_rates, rates), np.nan, rates.mean())
             found["bare rate"] = Statistic(rate, one(u))
@@ -190,30 +188,31 @@ class Lumped(Section):
         excess = body - ambient
         return {"rate": -warming / excess, "excess": excess, "T_body": body, "T_ambient": ambient}
 
-    def _readings(self, signals: Signals, rows: slice) -> tuple[Array, Array, Array]:
+    def _readings(self, signals: Signals, rows: slice, left_out: Spans) -> tuple[Array, ...]:
         """Time, body and ambient. A sensor counts throughout or not at all, lest the mean jump."""
         sensors = np.array([signals.read(name, rows) for name in self.sensors])
         read = np.isfinite(sensors).sum(axis=1)
         body = sensors[2 * read >= read.max()].mean(axis=0)
         elapsed = signals.time[rows] - signals.time[0]
-        for begin, end in cast("_WithWindows", signals.wiring).steady.exclude:
+        for begin, end in left_out:
             body[(elapsed >= begin) & (elapsed <= end)] = np.nan
         if isinstance(self.ambient, str):
             return signals.time[rows], body, signals.read(self.ambient, rows)
         return signals.time[rows], body, np.full_like(body, self.ambient.value)
 
-    def _curves(self, signals: Signals) -> list[tuple[int, int]]:
-        _, body, ambient = self._readings(signals, slice(None))
+    def _curves(self, signals: Signals, left_out: Spans) -> list[tuple[int, int]]:
+        _, body, ambient = self._readings(signals, slice(None), left_out)
         return find_decays(body - ambient)
 
-    def _bare_rates(self, path: Path, signals: Signals) -> tuple[Array, float]:
+    def _bare_rates(self, path: Path, signals: Signals, left_out: Spans) -> tuple[Array, float]:
         """The rate of each curve in the bare run, and the uncertainty of their mean."""
         from rig.convert.importing import load_input
 
         if not path.is_file():
             raise InputError(f"section.bare_run: {path} does not exist.")
         bare = signals.of(load_input(path, signals.wiring))
-        decays = [fit_decay(*self._readings(bare, slice(*rows))) for rows in self._curves(bare)]
+        curves = self._curves(bare, left_out)
+        decays = [fit_decay(*self._readings(bare, slice(*rows), left_out)) for rows in curves]
         decays = [decay for decay in decays if np.isfinite(decay.rate)]
         if not decays:
             raise InputError(f"section.bare_run: {path} holds no curve that nears the ambient.")

@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from reduction.steady.settings import Spans
 from rig.common.arrays import Array, Indices
 
 Method = Literal["automatic", "marks", "windows", "tail_rows", "transient"]
@@ -27,6 +28,7 @@ class Selection:
     u_remaining: dict[str, Array]
     method: Method
     warnings: list[str] = field(default_factory=list)
+    left_out: Spans = ()  # the bench file's `exclude`, for a window that may hold such rows
 
     def __len__(self) -> int:
         return len(self.start)

@@ -25,7 +25,7 @@ class Band:
 
 
 def band(
-    problem: MeasurementModel, name: str, estimate: OutputEstimate, *, monte_carlo: bool = True
+    model: MeasurementModel, name: str, estimate: OutputEstimate, *, monte_carlo: bool = True
 ) -> Band:
     """The band of the output `name`.
 
@@ -39,20 +39,20 @@ def band(
     direction = np.sign(estimate.components) * np.sqrt(estimate.shares)
     ends = np.array(
         [
-            np.broadcast_to(problem.with_errors(sign * factor * direction)[name], reach.shape)
+            np.broadcast_to(model.with_errors(sign * factor * direction)[name], reach.shape)
             for sign in (-1, 1)
         ]
     )
     with np.errstate(invalid="ignore"):
         fails = ~(np.abs(ends - linear) <= _MOST_CURVATURE * reach).all(axis=0)
     if monte_carlo:
-        rectangular = estimate.shares[[source.rectangular for source in problem.sources]]
+        rectangular = estimate.shares[[source.rectangular for source in model.sources]]
         fails |= (rectangular > _MOST_RECTANGULAR_SHARE).any(axis=0)
     fails &= np.isfinite(reach) & (reach > 0)
     if monte_carlo and fails.any():
-        errors = _draw_errors(tuple(source.rectangular for source in problem.sources))
+        errors = _draw_errors(tuple(source.rectangular for source in model.sources))
         for point in np.flatnonzero(fails):
-            draws = problem.part(slice(point, point + 1)).with_errors(errors)[name]
+            draws = model.part(slice(point, point + 1)).with_errors(errors)[name]
             ends[:, point] = _quantiles(draws, tail=NormalDist().cdf(-factor[point]))
     low, high = np.where(fails, ends, linear)
     return Band(low, high, fails)

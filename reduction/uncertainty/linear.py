@@ -53,20 +53,20 @@ class OutputEstimate:
             return _sum_of_products(self.components, other.components) / (self.u * other.u)
 
 
-def propagate(problem: MeasurementModel) -> dict[str, OutputEstimate]:
+def propagate(model: MeasurementModel) -> dict[str, OutputEstimate]:
     """Every output of the model with its components of uncertainty."""
-    points = len(problem)
-    outputs = problem.evaluate({})
+    points = len(model)
+    outputs = model.evaluate({})
     shifts: dict[str, dict[int, Array]] = {}
-    for row, source in enumerate(problem.sources):
+    for row, source in enumerate(model.sources):
         for name, shift in source.shifts.items():
             if shift.any():
                 shifts.setdefault(name, {})[row] = shift
-    nudged = {name: _nudged(problem.inputs[name], by.values()) for name, by in shifts.items()}
+    nudged = {name: _nudged(model.inputs[name], by.values()) for name, by in shifts.items()}
     few = 2 * len(nudged) * points <= _MOST_VALUES_IN_ONE_CALL
-    rises = _rises_in_one_call(problem, nudged) if few and nudged else _rises(problem, nudged)
+    rises = _rises_in_one_call(model, nudged) if few and nudged else _rises(model, nudged)
 
-    components = {name: np.zeros((len(problem.sources), points)) for name in outputs}
+    components = {name: np.zeros((len(model.sources), points)) for name in outputs}
     with np.errstate(invalid="ignore", divide="ignore"):
         for (name, (high, low)), by_output in zip(nudged.items(), rises, strict=True):
             # A failed sensor is NaN, and has no say in the result.
@@ -81,9 +81,7 @@ def propagate(problem: MeasurementModel) -> dict[str, OutputEstimate]:
                     for row, shift in shifts[name].items():
                         components[output][row] += sensitivity * shift
     return {
-        name: OutputEstimate(
-            np.broadcast_to(value, points).copy(), components[name], problem.sources
-        )
+        name: OutputEstimate(np.broadcast_to(value, points).copy(), components[name], model.sources)
         for name, value in outputs.items()
     }
 
@@ -94,12 +92,10 @@ def _nudged(value: Array, shifts: Iterable[Array]) -> tuple[Array, Array]:
     return value + step, value - step
 
 
-def _rises(
-    problem: MeasurementModel, nudged: Mapping[str, tuple[Array, Array]]
-) -> Iterator[Values]:
+def _rises(model: MeasurementModel, nudged: Mapping[str, tuple[Array, Array]]) -> Iterator[Values]:
     """For each input, how far every output rises between its low and its high value."""
     for name, (high, low) in nudged.items():
-        above, below = problem.evaluate({name: high}), problem.evaluate({name: low})
+        above, below = model.evaluate({name: high}), model.evaluate({name: low})
         yield {
             output: above[output] - below[output]
             for output in above
@@ -108,18 +104,16 @@ def _rises(
 
 
 def _rises_in_one_call(
-    problem: MeasurementModel, nudged: Mapping[str, tuple[Array, Array]]
+    model: MeasurementModel, nudged: Mapping[str, tuple[Array, Array]]
 ) -> Iterator[Values]:
     """The same for a few points, where calling the model costs more than its arithmetic."""
-    shape = (len(nudged), 2, len(problem))
-    copies = {
-        name: np.broadcast_to(value, shape).flatten() for name, value in problem.inputs.items()
-    }
+    shape = (len(nudged), 2, len(model))
+    copies = {name: np.broadcast_to(value, shape).flatten() for name, value in model.inputs.items()}
     changed = {name: copies[name].copy() for name in nudged}
     for index, (name, (high, low)) in enumerate(nudged.items()):
         block = changed[name].reshape(shape)[index]
         block[0], block[1] = high, low
-    outputs = MeasurementModel(problem.model, copies, []).evaluate(changed)
+    outputs = MeasurementModel(model.function, copies, []).evaluate(changed)
     ends = {
         name: np.broadcast_to(v, math.prod(shape)).reshape(shape) for name, v in outputs.items()
     }

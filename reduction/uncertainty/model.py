@@ -35,7 +35,7 @@ class ErrorSource:
 class MeasurementModel:
     """Every array holds one value per point, or a single one for all points."""
 
-    model: Model
+    function: Model
     inputs: Values
     sources: list[ErrorSource]
 
@@ -45,7 +45,7 @@ class MeasurementModel:
     def evaluate(self, changed: Values) -> Values:
         """The outputs with some inputs replaced. What has no meaning comes out NaN, silently."""
         with np.errstate(all="ignore"):
-            return self.model({**self.inputs, **changed}, self.inputs)
+            return self.function({**self.inputs, **changed}, self.inputs)
 
     def with_errors(self, errors: Array) -> Values:
         """The outputs where source i errs by `errors[i]` standard uncertainties."""
@@ -68,7 +68,9 @@ class MeasurementModel:
             )
 
         inputs = {name: cut(values) for name, values in self.inputs.items()}
-        return MeasurementModel(self.model, inputs, [cut_source(source) for source in self.sources])
+        return MeasurementModel(
+            self.function, inputs, [cut_source(source) for source in self.sources]
+        )
 
 
 def one(value: float) -> Array:
