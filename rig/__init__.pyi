@@ -1,6 +1,12 @@
 from .common.errors import DataWarning as DataWarning
 from .common.errors import InputError as InputError
 from .convert.importing import load_input as load_input
+from .drivers.base import Identity as Identity
+from .drivers.base import Reading as Reading
+from .drivers.entry import DriverEntry as DriverEntry
+from .drivers.twin import VirtualInstrument as VirtualInstrument
+from .drivers.wired import PortSettings as PortSettings
+from .drivers.wired import WiredDriver as WiredDriver
 from .runfile.reading import read_run as read_run
 from .runfile.run import Event as Event
 from .runfile.run import Run as Run

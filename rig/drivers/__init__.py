@@ -1,23 +1,22 @@
-"""Instrument drivers. A new one is a module with its settings and its class, named here."""
+"""Instrument drivers. A new one is a module or folder here with a list named `DRIVERS`."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import Annotated, Any
 
 from rig.channels import Channel
 from rig.common.errors import InputError
+from rig.common.registry import Registry
 from rig.common.settings import one_of
 from rig.drivers.base import Driver, Identity, InstrumentSettings, LinkError, Reading
-from rig.drivers.dcon import DconDriver, DconSettings
-from rig.drivers.lines import LinesDriver, LinesSettings
-from rig.drivers.manual import ManualDriver, ManualSettings
-from rig.drivers.modbus import ModbusDriver, ModbusSettings
-from rig.drivers.scpi import ScpiDriver, ScpiSettings
-from rig.drivers.wired import PortSettings, WiredDriver
+from rig.drivers.entry import DriverEntry
+from rig.drivers.manual import ManualDriver
+from rig.drivers.wired import PortSettings
 
 __all__ = [
+    "DRIVERS",
     "Driver",
     "Identity",
     "InstrumentTable",
@@ -27,15 +26,28 @@ __all__ = [
     "check_wiring",
 ]
 
-WIRED: dict[str, tuple[type[PortSettings], type[WiredDriver[Any]]]] = {
-    "dcon": (DconSettings, DconDriver),
-    "modbus": (ModbusSettings, ModbusDriver),
-    "scpi": (ScpiSettings, ScpiDriver),
-    "lines": (LinesSettings, LinesDriver),
-}
-_SETTINGS = {name: settings for name, (settings, _) in WIRED.items()} | {"manual": ManualSettings}
 
-InstrumentTable = Annotated[InstrumentSettings, one_of("driver", _SETTINGS)]
+def _name_of(entry: Any) -> str:
+    if not isinstance(entry, DriverEntry):
+        raise TypeError(f"{entry!r} is no DriverEntry")
+    return entry.name
+
+
+DRIVERS: Registry[DriverEntry] = Registry("drivers", __name__, _name_of)
+
+
+class _SettingsOfDrivers(Mapping[str, type[InstrumentSettings]]):
+    def __getitem__(self, name: str) -> type[InstrumentSettings]:
+        return DRIVERS[name].settings
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(DRIVERS)
+
+    def __len__(self) -> int:
+        return len(DRIVERS)
+
+
+InstrumentTable = Annotated[InstrumentSettings, one_of("driver", _SettingsOfDrivers())]
 
 
 def check_wiring(
@@ -54,7 +66,10 @@ def check_wiring(
             continue
         both = f"instruments {name} and {other_name} are both on {one.port}"
         if one.bus_address is None or other.bus_address is None:
-            raise InputError(f"{both}, but only dcon and modbus instruments can share a port.")
+            raise InputError(
+                f"{both}, but only dcon and modbus instruments, and others with an address, "
+                "can share a port."
+            )
         if (one.driver, one.bus_address) == (other.driver, other.bus_address):
             raise InputError(f"{both} at address {one.bus_address}. Each needs its own.")
         if one.line() != other.line():

@@ -26,7 +26,19 @@ class LinkError(InputError):
 
 @dataclass(frozen=True)
 class Reading:
-    """A value in its channel's unit. It is NaN unless the status is OK; `detail` says why."""
+    """What a driver gives for one channel.
+
+    Attributes
+    ----------
+    value : in the channel's unit. It is NaN unless the status is OK.
+    status : why there is no value.
+    detail : the same in words, for the operator.
+
+    Examples
+    --------
+    >>> Reading.of("+1.25E+02").value, Reading.of("ERR").status.name
+    (125.0, 'BAD_REPLY')
+    """
 
     value: float
     status: Status = Status.OK
@@ -36,10 +48,36 @@ class Reading:
     def failed(cls, status: Status, detail: str = "") -> Reading:
         return cls(math.nan, status, detail)
 
+    @classmethod
+    def of(cls, text: str) -> Reading:
+        """The number in a reply. An overload, or anything but a number, is a failed reading."""
+        try:
+            return number_reading(float(text))
+        except ValueError:
+            return cls.failed(Status.BAD_REPLY, f"{text[:90]!r} is not a number")
+
+    def converted(self, unit: str | None, channel: Channel) -> Reading:
+        """This reading, which the instrument gave in `unit`, in the unit of its channel."""
+        if self.status is not Status.OK or unit is None or unit == channel.unit:
+            return self
+        change = conversion(unit, channel.unit)
+        return Reading(self.value * change.scale + (0.0 if channel.differential else change.offset))
+
 
 @dataclass(frozen=True)
 class Identity:
-    """What an instrument says of itself, and the doubts that its answers left."""
+    """What an instrument says of itself.
+
+    Attributes
+    ----------
+    text : its maker, model and set-up. It is stored in the run.
+    warnings : what its answers left in doubt.
+
+    Examples
+    --------
+    >>> Identity("Acme PM-1, SIMULATED").simulated
+    True
+    """
 
     text: str
     warnings: tuple[str, ...] = ()
@@ -63,8 +101,11 @@ class Driver(ABC):
 
     port: str | None = None
 
-    def __init__(self, name: str, channels: Mapping[str, Channel]) -> None:
+    def __init__(
+        self, name: str, settings: InstrumentSettings, channels: Mapping[str, Channel]
+    ) -> None:
         self.name = name
+        self.settings = settings
         self.channels = dict(channels)
 
     @abstractmethod
@@ -112,11 +153,3 @@ def number_reading(value: float) -> Reading:
         status = Status.OPEN_OR_OVER_RANGE if value > 0 else Status.UNDER_RANGE
         return Reading.failed(status, f"the instrument sent {value:g}")
     return Reading(value)
-
-
-def in_channel_unit(reading: Reading, unit: str | None, channel: Channel) -> Reading:
-    """A reading that the instrument gave in `unit`, in the unit that its channel declares."""
-    if reading.status is not Status.OK or unit is None or unit == channel.unit:
-        return reading
-    change = conversion(unit, channel.unit)
-    return Reading(reading.value * change.scale + (0.0 if channel.differential else change.offset))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rig.common.errors import InputError
+from rig.drivers import DRIVERS
 from rig.drivers.base import Driver, Identity, Reading
 from rig.drivers.search import search
 from rig.drivers.wired import SilenceError, WiredDriver
@@ -64,7 +65,7 @@ def _advice(driver: WiredDriver[Any], others: Iterable[Driver], thorough: bool) 
     if keys := search(settings, taken, thorough=thorough):
         return f"An instrument answers there with {keys}: put that in [instruments.{driver.name}]."
     advice = "Check the port, the power and the cable"
-    if settings.bus_address is None:
+    if settings.bus_address is None or DRIVERS[settings.driver].probe is None:
         return f"{advice}."
     advice += " (on RS-485, A and B may be swapped)."
     return advice if thorough else f"{advice} --scan tries every address and baud rate."

@@ -10,12 +10,16 @@ from rig.common.errors import InputError, suggest
 from rig.common.settings import Duration
 from rig.common.units import Quantity
 from rig.drivers.base import SIMULATED, Identity, Reading, number_reading
+from rig.drivers.entry import DriverEntry
 from rig.drivers.link import Link, line_end
+from rig.drivers.twin import VirtualInstrument
 from rig.drivers.wired import PortSettings, ReplyError, WiredDriver, shown
 from rig.runfile.run import Status
 
 # A serial port's buffer holds 4096 bytes and then drops the newest, so a full one is old news.
 _NEARLY_FULL = 3500
+_WIDEST_ROW = 1000
+_BOARD_RESTART = 3.5  # s
 _FIELD = re.compile(
     r"(?:([A-Za-z_]\w*)[:=])?([+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf|ovf))?",
     re.IGNORECASE | re.ASCII,
@@ -25,7 +29,6 @@ Row = list[tuple[str, Reading]]
 
 
 class LinesSettings(PortSettings):
-    driver: Literal["lines"] = "lines"
     decimal: Literal[".", ","] = "."
     # Many boards restart when their port is opened, and take two seconds over it.
     timeout: Duration = Quantity(3.0)
@@ -66,7 +69,7 @@ class LinesDriver(WiredDriver[LinesSettings]):
         self._labels: list[str] = []
         self._places: dict[str, int] = {}
 
-    def _identify(self) -> Identity:
+    def identify(self) -> Identity:
         remarks, labels = [], None
         deadline = time.monotonic() + 2 * self.settings.timeout.value
         # The first line may have begun before the port was opened, so wait for two that agree.
@@ -93,7 +96,7 @@ class LinesDriver(WiredDriver[LinesSettings]):
             self._places[name] = places[wanted]
         self._labels = labels
 
-    def _poll(self) -> dict[str, Reading]:
+    def poll(self) -> dict[str, Reading]:
         deadline = time.monotonic() + self.settings.timeout.value
         self.link.gather()
         if len(self.link.pending) > _NEARLY_FULL:
@@ -113,3 +116,26 @@ class LinesDriver(WiredDriver[LinesSettings]):
 
 def _last_line_end(data: bytes) -> int:
     return max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
+
+
+def probe(link: Link, _address: int | None) -> bool:
+    return link.hears(_BOARD_RESTART, lambda line: parse_row(line) is not None)
+
+
+class VirtualLines(VirtualInstrument[LinesSettings]):
+    def answer(self, request: bytes) -> bytes:
+        return b""
+
+    def unasked(self) -> bytes:
+        inputs = dict.fromkeys(str(channel.input) for channel in self.channels.values())
+        count = max((int(name) + 1 for name in inputs if name.isdecimal()), default=0)
+        fields = [f"{self.value(place, None, 0.0):.7g}" for place in range(min(count, _WIDEST_ROW))]
+        fields += [
+            f"{name}:{self.value(name, None):.7g}" for name in inputs if not name.isdecimal()
+        ]
+        # Before every row, because a reader may join at any moment.
+        text = f"# {SIMULATED}\r\n{';'.join(fields)}\r\n"
+        return text.replace(".", self.settings.decimal).encode()
+
+
+DRIVERS = [DriverEntry("lines", LinesDriver, LinesSettings, probe, VirtualLines)]

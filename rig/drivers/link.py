@@ -93,6 +93,11 @@ class Link:
         self._note("received", frame)
         return frame
 
+    def hears(self, seconds: float, is_valid: Callable[[bytes], bool]) -> bool:
+        """Whether a valid line comes within that time."""
+        deadline = time.monotonic() + seconds
+        return any(map(is_valid, iter(lambda: self.receive(line_end, deadline) or b"", b"")))
+
     def gather(self) -> None:
         """Add all that has arrived to `pending`."""
         while len(self.pending) < _MOST_BUFFERED and self._fill():

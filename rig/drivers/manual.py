@@ -1,24 +1,22 @@
 """Values that the operator reads by eye and types: a dial wattmeter, a gauge, a height."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 from rig.channels import Channel
 from rig.common.errors import InputError, suggest
 from rig.common.units import parse_quantity, split_number
 from rig.drivers.base import Driver, Identity, InstrumentSettings, Reading
+from rig.drivers.entry import DriverEntry
 from rig.runfile.run import Status
-
-
-class ManualSettings(InstrumentSettings):
-    driver: Literal["manual"] = "manual"
 
 
 class ManualDriver(Driver):
     """Each value holds until the next is typed. `set` may be called from any thread."""
 
-    def __init__(self, name: str, channels: Mapping[str, Channel]) -> None:
-        super().__init__(name, channels)
+    def __init__(
+        self, name: str, settings: InstrumentSettings, channels: Mapping[str, Channel]
+    ) -> None:
+        super().__init__(name, settings, channels)
         self._held = self.all_failed(Status.MISSING, "no value has been typed yet")
 
     def set(self, channel: str, typed: str | float) -> float:
@@ -46,3 +44,6 @@ class ManualDriver(Driver):
 
     def close(self) -> None:
         pass
+
+
+DRIVERS = [DriverEntry("manual", ManualDriver, InstrumentSettings)]

@@ -1,6 +1,6 @@
 """The input types of ICP DAS and Advantech modules, shared by their DCON and Modbus variants."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -171,3 +171,23 @@ def confirm_type(name: str, channel: Channel, actual: InputType, wanted: InputTy
             f"{where} is differential, but as {actual} the module adds its own cold junction's "
             'temperature. Read it on a millivolt range, with unit = "mV".'
         )
+
+
+def module_types(
+    declared: DeclaredTypes, channels: Mapping[str, Channel], count: int
+) -> list[InputType]:
+    """Input types with which an analogue module would serve these channels."""
+    types = [declared.get(None, input_type("T"))] * count
+    for channel in channels.values():
+        if str(channel.input).isdecimal():
+            number = int(str(channel.input))
+            types[number] = declared_type(declared, number, channel) or _type_for(channel)
+    return types
+
+
+def _type_for(channel: Channel) -> InputType:
+    if same_kind(channel.unit, "K"):
+        return input_type("T")
+    if same_kind(channel.unit, "A"):
+        return input_type("20 mA")
+    return input_type("10 V" if channel.unit == "V" and not channel.thermocouple else "50 mV")

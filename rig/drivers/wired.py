@@ -2,8 +2,9 @@
 
 import os
 import re
+import time
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
@@ -14,7 +15,7 @@ from rig.common.errors import InputError, suggest
 from rig.common.settings import Duration
 from rig.common.units import Quantity, conversion
 from rig.drivers.base import Driver, Identity, InstrumentSettings, LinkError, Reading
-from rig.drivers.link import Link
+from rig.drivers.link import Link, line_end
 from rig.runfile.run import Status
 
 # After so many, the port is reopened: a dead network link looks just like a silent instrument.
@@ -42,7 +43,24 @@ def preset_among(names: Iterable[str]) -> BeforeValidator:
 
 
 class PortSettings(InstrumentSettings):
-    """The keys that every instrument on a port has."""
+    """The keys that every instrument on a port has. A subclass adds a driver's own as fields.
+
+    It may define `check_channel(channel)`, which raises InputError for a channel that the
+    instrument cannot serve, and `bus_address`, if several can share a port.
+
+    Attributes
+    ----------
+    port : a serial port's name, or a URL such as socket://10.0.0.5:4001.
+    baud, parity, stop_bits : the line's settings.
+    timeout : the wait for one reply; its `value` is in seconds.
+
+    Examples
+    --------
+    >>> class MeterSettings(PortSettings):
+    ...     averages: int = 4
+    >>> MeterSettings(driver="meter", port="COM3", timeout="200 ms").timeout.value
+    0.2
+    """
 
     port: str = Field(min_length=1)
     baud: int = Field(default=9600, ge=50, le=12_000_000)
@@ -105,6 +123,20 @@ def shown(data: bytes) -> str:
     return repr(data[:90])[1:]
 
 
+def line_text(line: bytes) -> str:
+    """A line without its end and flow control, and with "?" for what is not plain ASCII."""
+    return re.sub(r"[^ -~]", "?", line.strip(b"\x00\x11\x13 \t\r\n").decode("latin-1"))
+
+
+def answers(request: Callable[[], object]) -> bool:
+    """Whether a request shows that somebody is there, if only by a refusal."""
+    try:
+        request()
+    except ReplyError as error:
+        return isinstance(error, RefusedError)
+    return True
+
+
 def unanswered(link: Link, request: str) -> ReplyError:
     """Why `link` has given no whole frame in time."""
     if link.pending:
@@ -115,13 +147,33 @@ def unanswered(link: Link, request: str) -> ReplyError:
 
 
 class WiredDriver(Driver, Generic[PortSettingsT]):
-    """Looks after the port, so that a subclass holds only its protocol."""
+    """A driver that looks after its port, so that a subclass holds only the protocol.
+
+    A subclass defines `poll`, and `identify` if the instrument has a name or needs setting up.
+    Silence, an unplugged cable and reconnecting are dealt with here.
+
+    Attributes
+    ----------
+    settings : the instrument's table in the bench file.
+    channels : the channels to read, by name. Each has an `input` and a `unit`.
+    link : the port, with `send(bytes)` and `receive(framing, deadline)` for binary protocols.
+
+    Examples
+    --------
+    >>> class Meter(WiredDriver):
+    ...     def identify(self):
+    ...         return Identity(self.ask("ID?"))
+    ...     def poll(self):
+    ...         watts = Reading.of(self.ask("P?"))
+    ...         return {name: watts.converted("W", one) for name, one in self.channels.items()}
+    """
+
+    settings: PortSettingsT
 
     def __init__(
         self, name: str, settings: PortSettingsT, channels: Mapping[str, Channel], link: Link
     ) -> None:
-        super().__init__(name, channels)
-        self.settings = settings
+        super().__init__(name, settings, channels)
         self.link = link
         self.port = settings.port_key
         self._ready = False
@@ -130,7 +182,7 @@ class WiredDriver(Driver, Generic[PortSettingsT]):
     def open(self) -> Identity:
         self._ready, self._silent_reads = False, 0
         with self._connected():
-            identity = self._identify()
+            identity = self.identify()
         self._ready = True
         return identity
 
@@ -144,7 +196,7 @@ class WiredDriver(Driver, Generic[PortSettingsT]):
         if not self._ready:
             raise LinkError(f"{self.name} is not connected.")
         try:
-            readings = self._poll()
+            readings = self.poll()
         except ReplyError as error:
             readings = dict.fromkeys(self.channels, error.reading)
         silent = {reading.status for reading in readings.values()} == {Status.TIMEOUT}
@@ -156,6 +208,25 @@ class WiredDriver(Driver, Generic[PortSettingsT]):
     def close(self) -> None:
         self._ready = False
         self.link.release(self)
+
+    def identify(self) -> Identity:
+        """Greet the instrument and set it up, on each connection. Here, by reading it once."""
+        self.poll()
+        return Identity(f"read as {self.settings.driver}")
+
+    @abstractmethod
+    def poll(self) -> dict[str, Reading]:
+        """One fresh reading for each channel."""
+
+    def ask(self, request: str, end: str = "\r\n") -> str:
+        """Send a line and return the line that answers it. Silence fails the whole poll."""
+        self.link.outwait_late_reply(self.settings.timeout.value)
+        self.link.send((request + end).encode("ascii"))
+        deadline = time.monotonic() + self.settings.timeout.value
+        while line := self.link.receive(line_end, deadline):
+            if (reply := line_text(line)) not in ("", request):
+                return reply
+        raise unanswered(self.link, request)
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
@@ -177,9 +248,3 @@ class WiredDriver(Driver, Generic[PortSettingsT]):
 
     def _configure(self) -> list[str]:
         return []
-
-    @abstractmethod
-    def _identify(self) -> Identity: ...
-
-    @abstractmethod
-    def _poll(self) -> dict[str, Reading]: ...

@@ -10,9 +10,9 @@ from typing import Any, Self
 import tomlkit
 
 from rig.common.errors import InputError, suggest
-from rig.drivers import check_wiring
+from rig.drivers import DRIVERS, check_wiring
+from rig.drivers.twin import VirtualInstrument
 from rig.drivers.wired import PortSettings
-from rig.simulator.instruments import VIRTUAL, VirtualInstrument
 from rig.simulator.model import State, ThermalModel
 from rig.simulator.ports import ANY_FREE_PORT, Port, SocketPort, loopback_endpoint, terminal_port
 from rig.simulator.sensors import Sensors
@@ -56,7 +56,12 @@ class VirtualBench:
         for name, settings in wiring.instruments.items():
             if isinstance(settings, PortSettings):
                 own = {key: one for key, one in wiring.channels.items() if one.instrument == name}
-                self.instruments[name] = VIRTUAL[settings.driver](settings, own, self._measure)
+                if (twin := DRIVERS[settings.driver].twin) is None:
+                    raise InputError(
+                        f"instruments.{name}: the driver '{settings.driver}' has no virtual twin, "
+                        "so this bench cannot be simulated."
+                    )
+                self.instruments[name] = twin(settings, own, self._measure)
 
     def __enter__(self) -> Self:
         for name in self.wiring.channels:

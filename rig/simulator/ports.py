@@ -15,7 +15,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from rig.common.errors import InputError
-from rig.simulator.instruments import VirtualInstrument
+from rig.drivers.twin import VirtualInstrument
 from rig.simulator.wire import Wire
 
 _TICK = 0.02  # s

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-from rig.simulator.instruments import VirtualInstrument
+from rig.drivers.twin import VirtualInstrument
 
 _ROW_PERIOD = 0.05  # s
 _LONGEST_REQUEST = 4096

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from rig.drivers import WIRED, Driver, ManualDriver, check_wiring
+from rig.drivers import DRIVERS, Driver, check_wiring
 from rig.drivers.link import Link
-from rig.drivers.wired import PortSettings
+from rig.drivers.wired import PortSettings, WiredDriver
 from rig.wiring.bench import Wiring
 
 
@@ -17,11 +17,12 @@ def make_drivers(wiring: Wiring) -> dict[str, Driver]:
         channels = {key: one for key, one in wiring.channels.items() if one.instrument == name}
         if not channels:
             continue
-        if isinstance(settings, PortSettings):
+        driver = DRIVERS[settings.driver].driver
+        if issubclass(driver, WiredDriver) and isinstance(settings, PortSettings):
             link = links.setdefault(settings.port_key, Link(settings.port, **settings.line()))
-            drivers[name] = WIRED[settings.driver][1](name, settings, channels, link)
+            drivers[name] = driver(name, settings, channels, link)
         else:
-            drivers[name] = ManualDriver(name, channels)
+            drivers[name] = driver(name, settings, channels)
     return drivers
 
 

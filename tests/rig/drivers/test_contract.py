@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from rig.drivers import LinkError
+from rig.drivers import DRIVERS, LinkError
 from rig.drivers.dcon.frames import DataFormat
 from rig.runfile.run import Status
 from rig.simulator import ThermalModel, VirtualBench
@@ -71,6 +71,11 @@ def fails(action):
     except LinkError:
         return True
     return False
+
+
+@pytest.mark.parametrize("name", [name for name, one in DRIVERS.built_in.items() if one.twin])
+def test_every_driver_with_a_twin_has_a_case(name):
+    assert any(f'driver = "{name}"' in keys for keys, *_ in CASES.values())
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -1,7 +1,7 @@
 import pytest
 
 from rig.common.errors import InputError
-from rig.drivers.scpi import parse_reply
+from rig.drivers.scpi.driver import parse_reply
 from rig.drivers.scpi.presets import Query
 from rig.runfile.run import Status
 

@@ -13,7 +13,7 @@ class Scripted(Driver):
     """One channel, named as the instrument, that reads `script(number of this read)`."""
 
     def __init__(self, name, script=float, port=None):
-        super().__init__(name, {name: None})
+        super().__init__(name, None, {name: None})
         self.port = port or f"scripted {id(self)} {threading.get_native_id()}"
         self.script, self.reads, self.opened = script, 0, 0
         self.identity = Identity("scripted")

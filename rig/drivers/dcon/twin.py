@@ -4,10 +4,10 @@ import math
 import re
 
 from rig.drivers.base import SIMULATED
-from rig.drivers.dcon import DconSettings
+from rig.drivers.dcon.driver import DconSettings
 from rig.drivers.dcon.frames import HEX_FULL_SCALE, DataFormat, checksum, frame
-from rig.drivers.ranges import COLD_JUNCTION, INPUT_TYPES, InputType, type_code
-from rig.simulator.instruments.base import VirtualInstrument, module_types
+from rig.drivers.ranges import COLD_JUNCTION, INPUT_TYPES, InputType, module_types, type_code
+from rig.drivers.twin import VirtualInstrument
 
 BAUD_CODES = {1200: 3, 2400: 4, 4800: 5, 9600: 6, 19200: 7, 38400: 8, 57600: 9, 115200: 10}
 TERMINALS = 23.0  # °C, where no channel reads the cold junction

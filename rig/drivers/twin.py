@@ -1,19 +1,38 @@
-"""What all virtual instruments have in common."""
+"""What the drivers' virtual twins have in common. `rig.simulator` serves them on ports."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Generic
 
 from rig.channels import Channel
 from rig.common.units import conversion, same_kind
-from rig.drivers.ranges import DeclaredTypes, InputType, declared_type, input_type
 from rig.drivers.wired import PortSettingsT
 
 OPEN_INPUT = float("nan")
 
 
 class VirtualInstrument(ABC, Generic[PortSettingsT]):
-    """Answers requests as the instrument in `settings` would. `measure` reads a channel."""
+    """A driver's virtual twin: it answers requests as the instrument would.
+
+    A subclass defines `answer`, and takes what its inputs see from `value`. Its identity must hold
+    the word SIMULATED, which marks every run that is logged from it.
+
+    Parameters
+    ----------
+    settings : the instrument's table in the bench file.
+    channels : the channels that are wired to it, by name.
+    measure : gives a channel's present reading, in the channel's unit.
+
+    Examples
+    --------
+    >>> class VirtualMeter(VirtualInstrument):
+    ...     def answer(self, request):
+    ...         return b"%.1f\\n" % self.value("power", "W") if request == b"P?" else b""
+    >>> channels = {"P": Channel(input="power", unit="kW")}
+    >>> VirtualMeter(None, channels, measure=lambda name: 0.25).answer(b"P?")
+    b'250.0\\n'
+    """
 
     def __init__(
         self,
@@ -30,9 +49,10 @@ class VirtualInstrument(ABC, Generic[PortSettingsT]):
     def set_up(self) -> None:
         """Take on the state that the bench file expects."""
 
-    @abstractmethod
     def split(self, received: bytes) -> tuple[list[bytes], bytes]:
-        """The whole requests among the bytes received, and what is left over."""
+        """The whole requests among the bytes received, and what is left over. Here, lines."""
+        *lines, rest = re.split(rb"[\r\n]", received)
+        return [line for line in lines if line], rest
 
     @abstractmethod
     def answer(self, request: bytes) -> bytes:
@@ -54,23 +74,3 @@ class VirtualInstrument(ABC, Generic[PortSettingsT]):
                 offset = 0.0 if channel.differential else change.offset
                 return self._measure(name) * change.scale + offset
         return unwired
-
-
-def module_types(
-    declared: DeclaredTypes, channels: Mapping[str, Channel], count: int
-) -> list[InputType]:
-    """Input types with which an analogue module would serve these channels."""
-    types = [declared.get(None, input_type("T"))] * count
-    for channel in channels.values():
-        if str(channel.input).isdecimal():
-            number = int(str(channel.input))
-            types[number] = declared_type(declared, number, channel) or _type_for(channel)
-    return types
-
-
-def _type_for(channel: Channel) -> InputType:
-    if same_kind(channel.unit, "K"):
-        return input_type("T")
-    if same_kind(channel.unit, "A"):
-        return input_type("20 mA")
-    return input_type("10 V" if channel.unit == "V" and not channel.thermocouple else "50 mV")

@@ -4,11 +4,11 @@ import math
 import re
 
 from rig.drivers.base import SIMULATED
-from rig.drivers.scpi import ScpiSettings
+from rig.drivers.scpi.driver import ScpiSettings
 from rig.drivers.scpi.presets import SCANNER, SUPPLY, WATTMETERS
-from rig.simulator.instruments.base import VirtualInstrument
-from rig.simulator.model import ThermalModel
+from rig.drivers.twin import VirtualInstrument
 
+_HEATER_RESISTANCE = 25.0  # Ω, as in the simulator's default model
 _SCANNER_UNITS = {"TEMP": "degC", "VOLT": "V", "RES": "ohm", "CURR": "A"}
 
 
@@ -16,10 +16,6 @@ class VirtualScpi(VirtualInstrument[ScpiSettings]):
     def set_up(self) -> None:
         self._units: dict[int, str] = {}
         self._scan: list[int] = []
-
-    def split(self, received: bytes) -> tuple[list[bytes], bytes]:
-        *lines, rest = re.split(rb"[\r\n]", received)
-        return [line for line in lines if line], rest
 
     def answer(self, request: bytes) -> bytes:
         command = request.decode("latin-1").strip().upper()
@@ -49,7 +45,7 @@ class VirtualScpi(VirtualInstrument[ScpiSettings]):
     def _electrical(self) -> tuple[float, float]:
         """Voltage and current, made to agree with the power where no channel reads them."""
         power = abs(self.value("power", "W", unwired=0.0))
-        voltage = self.value("voltage", "V", math.sqrt(power * ThermalModel.heater_resistance))
+        voltage = self.value("voltage", "V", math.sqrt(power * _HEATER_RESISTANCE))
         return voltage, self.value("current", "A", power / voltage if voltage else 0.0)
 
     def _scanner_command(self, command: str) -> str:

@@ -4,10 +4,11 @@ import math
 import struct
 
 from rig.drivers.base import SIMULATED
-from rig.drivers.modbus import ModbusSettings, client, m7018
+from rig.drivers.modbus import client, m7018
+from rig.drivers.modbus.driver import ModbusSettings
 from rig.drivers.modbus.registers import Register, meter_map
-from rig.drivers.ranges import COLD_JUNCTION, INPUT_TYPES, type_code
-from rig.simulator.instruments.base import VirtualInstrument, module_types
+from rig.drivers.ranges import COLD_JUNCTION, INPUT_TYPES, module_types, type_code
+from rig.drivers.twin import VirtualInstrument
 
 _UNKNOWN_FUNCTION, _NO_SUCH_REGISTER, _DEVICE_FAILURE = 1, 2, 4
 _PZEM_ALARM = 9
