@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from boilbench.figures.series import Looks, Series, draw_series
+from boilbench.figures.series import STRUCK_OUT, Looks, Series, draw_series
 from boilbench.figures.style import (
     ALPHA,
     DASHES,
@@ -26,10 +26,10 @@ from fitting.correlations.cases import curve
 from fitting.correlations.correlation import Correlation
 from fitting.correlations.datasets import Dataset
 from fitting.regression.result import Fit
-from reduction.points.table import is_simulated
-from rig.common.arrays import Array
+from reduction.points.table import is_simulated, point_labels, usable
+from rig.common.arrays import Array, Mask
 from rig.common.errors import InputError
-from rig.common.frames import numbers
+from rig.common.frames import numbers, words
 
 _MARGIN = 1.25  # around the points, as a ratio
 _FARTHEST_LINE = 5.0  # the axes widen by at most this ratio to show the literature
@@ -49,6 +49,8 @@ def boiling_figure(points: pd.DataFrame, looks: Looks, beside: Beside) -> Figure
     """Two panels on logarithmic axes, for points of one fluid and pressure that all have an α."""
     figure = new_figure(simulated=is_simulated(points), size=(7.5, 4.3))
     panels = _Panels(*figure.subplots(1, 2))
+    if beside.fit is not None:
+        points = _striking_out(points, ~_is_fitted(points, beside.fit), "left out of the fit")
     all_series = looks.series(points)
     for series in all_series:
         draw_series(panels.curve, series, "dT_K", "q_W_m2", (1, 1e-3))
@@ -87,11 +89,31 @@ def linear_figure(points: pd.DataFrame, looks: Looks) -> Figure:
     axes = figure.subplots()
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.axvline(0, color=GREY, linewidth=0.8)
+    points = _striking_out(points, ~points.index.isin(usable(points)[0].index), "unusable")
     for series in looks.series(points):
         draw_series(axes, series, "dT_K", "q_W_m2", (1, 1e-3))
     dress(axes, SUPERHEAT, FLUX)
     legend_below(figure, list(looks.legend(points)))
     return figure
+
+
+def _striking_out(points: pd.DataFrame, rows: Mask, why: str) -> pd.DataFrame:
+    return points.assign(**{STRUCK_OUT: np.where(rows, why, "")})
+
+
+def _is_fitted(points: pd.DataFrame, fit: Fit) -> Mask:
+    """By value, since these may be some of the fit's points, or others altogether."""
+    if not fit.gives_alpha:
+        return np.ones(len(points), bool)  # such a fit is not drawn here
+    ours, theirs = (
+        pd.DataFrame({key: table[key].map("{:.6g}".format) for key in ("q_W_m2", "dT_K")})
+        for table in (points, fit.points)
+    )
+    # Of points that agree in both, as copies do, the label tells which one was fitted.
+    twins = ours.duplicated(keep=False).to_numpy()
+    left_out = {label for labels in fit.left_out.values() for label in labels}
+    named = np.array([label in left_out for label in point_labels(points)], bool)
+    return pd.MultiIndex.from_frame(ours).isin(pd.MultiIndex.from_frame(theirs)) & ~(twins & named)
 
 
 @dataclass(frozen=True)
@@ -126,6 +148,9 @@ def _draw_fit(panels: _Panels, fit: Fit, all_series: list[Series]) -> list[Artis
     handles: list[Artist] = []
     for series in all_series:
         covered = fit.predict(series.points, given="q_W_m2", quiet=True)["in_range"]
+        # A fit of other points is drawn wherever its range reaches.
+        if (own := words(series.points, STRUCK_OUT) == "").any():
+            covered &= own
         fitted = series.points[covered].sort_values("q_W_m2")
         if len(fitted) < 2:
             continue

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
 from boilbench.figures.error_bars import MOST_BARS, reach
@@ -20,6 +21,16 @@ _SAME_PRESSURE = 0.08  # the weather moves an open pool's pressure by less than 
 _GAP_FILLS = ("full", "left", "bottom", "right", "top")
 _MOST_NAMED_SERIES = 9
 _BARS_ON_A_RAMP = 25
+_PALE = 0.35  # of the full colour
+_STRUCK_OUT: dict[str, Any] = {
+    "marker": (2, 2, -45),
+    "markersize": 11,
+    "markeredgewidth": 0.8,
+    "color": "black",
+    "linestyle": "none",
+}
+# A column that figures add: the legend's words for a point that does not count, and else "".
+STRUCK_OUT = "_struck_out"
 
 
 @dataclass(frozen=True)
@@ -79,7 +90,8 @@ class Looks:
             if 1 < len(gaps) <= len(_GAP_FILLS):
                 entries += [(_gap_name(gap), plain | self._filling(gap)) for gap in gaps]
         if (words(points, "branch") == "down").any():
-            entries.append(("falling flux", plain | {"fillstyle": "none"}))
+            entries.append(("falling flux", _falling(plain)))
+        entries += [(why, _STRUCK_OUT) for why in words(points, STRUCK_OUT).unique() if why]
         return [Line2D([], [], label=label, **style) for label, style in entries]
 
     def of_surface(self, name: str) -> dict[str, Any]:
@@ -95,16 +107,15 @@ class Looks:
 
 
 def draw_series(axes: Axes, series: Series, x: str, y: str, scales: tuple[float, float]) -> None:
-    """Columns `x` and `y` with their 95 % bands. The falling branch is hollow, or pale."""
+    """Columns `x` and `y` with their 95 % bands. The falling branch is pale."""
     falling = (words(series.points, "branch") == "down").to_numpy()
-    for rows, hollow in ((~falling, {}), (falling, {"fillstyle": "none"})):
+    for rows, style in ((~falling, dict(series.style)), (falling, _falling(series.style))):
         points = series.points[rows]
-        style: dict[str, Any] = series.style | hollow
         across, up = numbers(points, x) * scales[0], numbers(points, y) * scales[1]
         barred = slice(None)
         if len(series.points) > MOST_BARS:
             style |= {"markersize": 1.5, "rasterized": True}
-            if hollow:  # such small markers show no filling
+            if rows is falling:  # such small markers show no filling
                 style |= {"alpha": 0.25}
             barred = slice(None, None, len(points) // _BARS_ON_A_RAMP + 1)
         # On logarithmic axes a band without an end must run off them.
@@ -117,6 +128,15 @@ def draw_series(axes: Axes, series: Series, x: str, y: str, scales: tuple[float,
             across[barred], up[barred], *bars, fmt="none", ecolor=style["color"], elinewidth=0.6
         )
         axes.plot(across, up, zorder=3, **style)
+        if (struck := (words(points, STRUCK_OUT) != "").to_numpy()).any():
+            small = {"markersize": 4, "rasterized": True} if "rasterized" in style else {}
+            axes.plot(across[struck], up[struck], zorder=4, **_STRUCK_OUT | small)
+
+
+def _falling(style: dict[str, Any]) -> dict[str, Any]:
+    """Pale inside, so that the shape still tells the surface and the filling the gap."""
+    tint = tuple(1 - _PALE * (1 - part) for part in to_rgb(style["color"]))
+    return style | {"markerfacecolor": tint}
 
 
 def _surface_names(points: pd.DataFrame) -> "pd.Series[str]":

@@ -46,8 +46,8 @@ def curves(study: ReportedWork) -> Part:
         placed = study.points.dropna(subset=["q_W_m2", "dT_K"])
         if (hidden := len(placed) - len(study.boiling)) > 0:
             caption = (
-                f"All points on linear axes. {hidden} of them have no α, since their superheat or "
-                "flux is not positive, and so cannot stand on logarithmic axes."
+                f"All points on linear axes. {hidden} of them are unusable, and stand only here: "
+                "their superheat or flux is not positive, or a flag rules them out."
             )
             blocks.append(Captioned("all-points", caption, linear_figure(placed, study.looks)))
     try:
