@@ -13,3 +13,9 @@ from .points.table import write_points as write_points
 from .properties.fluids import Saturation as Saturation
 from .properties.fluids import capillary_length as capillary_length
 from .properties.fluids import saturation as saturation
+from .sections.base import Finding as Finding
+from .sections.base import Inputs as Inputs
+from .sections.base import Output as Output
+from .sections.base import Section as Section
+from .sections.base import Use as Use
+from .sections.boiling import BoilingSection as BoilingSection

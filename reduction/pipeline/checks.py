@@ -1,7 +1,7 @@
 """Checks that hold for every kind of section, and findings told in plain words."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -112,10 +112,10 @@ def _largest(by_channel: Mapping[str, Array]) -> tuple[list[str], Array]:
     return [names[row] for row in rows], values[rows, np.arange(values.shape[1])]
 
 
-def flags_column(findings: Iterable[Finding], points: int) -> list[str]:
+def flags_column(findings: list[Finding], points: int) -> list[str]:
     """Flags in the order of `FLAGS`, so that the gravest come first."""
     codes = np.zeros(points, dtype=np.int64)
-    words = list(FLAGS)
+    words = list(dict.fromkeys([*FLAGS, *(finding.flag for finding in findings)]))
     for finding in findings:
         codes[finding.where] |= 1 << words.index(finding.flag)
     spelled = {

@@ -1,20 +1,14 @@
-"""The kinds of test section. A new one is a module with a `Section`, listed here."""
+"""The kinds of test section. A new one is a module that lists its `Section` in `SECTIONS`."""
 
 from reduction.sections.base import Section
-from reduction.sections.chamber import Chamber
-from reduction.sections.lumped import Lumped
-from reduction.sections.plate import Plate
-from reduction.sections.rod import Rod
-from reduction.sections.spray import Spray
-from reduction.sections.tray import Tray
-from reduction.sections.tube import Tube
+from rig.common.registry import Registry
 
-KINDS: dict[str, type[Section]] = {
-    "rod": Rod,
-    "plate": Plate,
-    "tube": Tube,
-    "chamber": Chamber,
-    "tray": Tray,
-    "spray": Spray,
-    "lumped": Lumped,
-}
+
+def _kind(section: type[Section]) -> str:
+    kind = section.model_fields["kind"].default if issubclass(section, Section) else None
+    if not isinstance(kind, str):
+        raise TypeError(f'{section.__name__} must be a Section with a line like kind: str = "rod"')
+    return kind
+
+
+KINDS: Registry[type[Section]] = Registry("sections", __name__, _kind)

@@ -123,3 +123,6 @@ class Chamber(Section):
             part = results[f"R_{zone}"]
             outside = ~backwards & (part.value < 0) & (significance(part) > SIGNIFICANT)
             yield Finding("sensor_disagrees", outside, f"the vapour reads beyond the {zone}'s wall")
+
+
+SECTIONS = [Chamber]

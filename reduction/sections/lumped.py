@@ -219,3 +219,6 @@ class Lumped(Section):
         rates, u = np.array([(decay.rate, decay.u_rate) for decay in decays]).T
         scatter = rates.std(ddof=1) if len(rates) > 1 else 0.0
         return rates, float(max(np.sqrt(np.mean(u**2)), scatter) / np.sqrt(len(rates)))
+
+
+SECTIONS = [Lumped]

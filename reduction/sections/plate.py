@@ -63,3 +63,6 @@ class Plate(ElectricSection):
     def inspect_wall(self, results: Results) -> Iterator[Finding]:
         yield from super().inspect_wall(results)
         yield from disagreements(results, self.sensors, "the mean of the plate's sensors")
+
+
+SECTIONS = [Plate]

@@ -205,3 +205,6 @@ class Rod(BoilingSection):
             yield Finding(
                 "sensor_disagrees", where, f"{name} is {size:+.2f} K off the rod's profile"
             )
+
+
+SECTIONS = [Rod]

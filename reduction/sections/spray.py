@@ -177,3 +177,6 @@ class Spray(Section):
         where = significance(imbalance, _SMALLEST_IMBALANCE) > SIGNIFICANT
         share = 100 * (1 + imbalance.value[worst(imbalance.value, where)])
         yield Finding("stream_balance", where, f"the gas gives {share:.0f} % of the water's heat")
+
+
+SECTIONS = [Spray]

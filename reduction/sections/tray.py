@@ -84,3 +84,6 @@ class Tray(Section):
         sound = ~(below_air | no_heat)
         yield negligible(results, "cooling", "the water's cooling", sound)
         yield negligible(results, "approach", "that between the leaving water and the air", sound)
+
+
+SECTIONS = [Tray]

@@ -69,3 +69,6 @@ class Tube(ElectricSection):
     def inspect_wall(self, results: Results) -> Iterator[Finding]:
         yield from super().inspect_wall(results)
         yield from disagreements(results, self.watched(), "the mean around the tube")
+
+
+SECTIONS = [Tube]
