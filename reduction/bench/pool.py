@@ -51,6 +51,7 @@ class Pool(Stage):
         Output("p", "Pa", uncertain=False),
         Output("T_sat", "C", uncertain=False),
         Output("T_liquid", "C", uncertain=False),
+        Output("subcooling", "K", optional=True),
     )
 
     @model_validator(mode="after")
@@ -120,15 +121,20 @@ class Pool(Stage):
             p = np.where(np.isnan(p), line.pressure(T_sat), p)
         # With a head of liquid, anything between the two boiling points is saturated somewhere.
         nearest = np.clip(liquid, dew_point, boiling_point) if self.depth else boiling_point
-        return {
+        results = {
             "p": p,
             "T_sat": T_sat + x(self.saturation_correction),
             "T_liquid": liquid,
-            "subcooling": np.where(np.isnan(nearest), vapour, nearest) - liquid,
+            "liquid deficit": np.where(np.isnan(nearest), vapour, nearest) - liquid,
             "vapour deficit": dew_point - vapour,
             **{f"saturation by {key}": each for key, each in sources.items() if getattr(self, key)},
             **deviations(x, self.liquid),
         }
+        if self.pressure:
+            # The correction belongs to whatever gives `T_sat`.
+            known = boiling_point + x(self.saturation_correction) * (self.basis == "pressure")
+            results |= {"boiling point": known, "subcooling": known - liquid}
+        return results
 
     def inspect(self, results: Results) -> Iterator[Finding]:
         for key in ("pressure", self.basis):
@@ -142,7 +148,7 @@ class Pool(Stage):
             below = np.nanmax(T_sat) - T_sat
             detail = "with no pressure to check it by, saturation lies far below the run's highest"
             yield Finding("subcooled", below > _LARGEST_UNCHECKED_CHANGE, detail)
-        for name, phase in (("subcooling", "liquid"), ("vapour deficit", "vapour")):
+        for name, phase in (("liquid deficit", "liquid"), ("vapour deficit", "vapour")):
             gap = results[name].value
             off = significance(results[name], _SMALLEST_SUBCOOLING) > SIGNIFICANT
             for flag, where, side in (

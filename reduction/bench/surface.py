@@ -19,7 +19,7 @@ from rig.common.settings import (
     read_quantity,
     validate,
 )
-from rig.common.units import Quantity
+from rig.common.units import Quantity, split_number
 
 _COLUMNS = {
     "thickness": "thickness_m",
@@ -31,6 +31,8 @@ _COLUMNS = {
     "min_pore_diameter": "min_pore_diameter_m",
     "fibre_diameter": "fibre_diameter_m",
     "fibre_length": "fibre_length_m",
+    "inclination": "inclination_deg",
+    "contact_angle": "contact_angle_deg",
 }
 
 
@@ -47,8 +49,23 @@ def _read_porosity(given: Any) -> Quantity:
     return porosity
 
 
+def _read_angle(given: Any) -> Quantity:
+    if isinstance(given, int | float | str) and not split_number(str(given))[1]:
+        given = f"{given} degree"
+    angle = read_quantity(given, "degree")
+    if angle.value > 180 * (1 + 1e-3):
+        raise InputError(f"'{given}' must lie between 0 and 180 degrees.")
+    return Quantity(min(round(angle.value, 9), 180.0), angle.u)
+
+
+_Angle = Annotated[Quantity, PlainValidator(_read_angle)]
+
+
 class Surface(Settings):
-    """`gap` is a height, a channel that holds one, or "open" (the default) for an open pool."""
+    """`gap` is a height, a channel that holds one, or "open" (the default) for an open pool.
+
+    Angles are kept in degrees. An `inclination` of 0 faces up, 90 is vertical and 180 faces down.
+    """
 
     name: str = ""
     gap: Annotated[str | Quantity | None, PlainValidator(_read_gap)] = None
@@ -63,6 +80,8 @@ class Surface(Settings):
     k_eff: Annotated[Quantity, quantity("W/(m*K)", positive=True)] | None = None
     permeability: Area | None = None
     roughness: Length | None = None
+    inclination: _Angle | None = None
+    contact_angle: _Angle | None = None
 
     def changed(self, key: str, text: str) -> Self:
         """The surface with one key set anew, as by `--set gap=2mm`."""

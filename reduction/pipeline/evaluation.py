@@ -23,17 +23,17 @@ _FEWEST_DEGREES_OF_FREEDOM = 8
 def evaluate(last: Modelled) -> Evaluated:
     """Each point's results with their uncertainties, and what the stages find in them."""
     stages, monte_carlo = list(last.bench.stages().values()), last.windows.method != "transient"
-    outputs = [output for stage in stages for output in stage.outputs]
     frames, findings, settling, noisy = [], [], [], []
     for first in range(0, len(last.model), _POINTS_AT_ONCE):
         rows = slice(first, first + _POINTS_AT_ONCE)
         part = last.model.part(rows)
         results = propagate(part)
+        outputs = _given([output for stage in stages for output in stage.outputs], results)
         found = [each for stage in stages for each in stage.inspect(results) if each.where.any()]
         found += _without_result(stages[-1].outputs, results, found)
         voids = {output.name: _void(output, results, found) for output in outputs}
         frames.append(pd.DataFrame(_columns(part, outputs, results, voids, monte_carlo)))
-        settling.append(_settling_dominates(stages[-1].outputs, results))
+        settling.append(_settling_dominates(_given(stages[-1].outputs, results), results))
         main = results[_main(stages[-1].outputs).name]
         noisy.append(main.u_random**2 > _DOMINANT_SHARE * main.u**2)
         few = noisy[-1] & (main.degrees_of_freedom < _FEWEST_DEGREES_OF_FREEDOM)
@@ -60,6 +60,10 @@ def _identified(last: Modelled, results: pd.DataFrame) -> pd.DataFrame:
     gaps = last.sample.means[bench.surface.gap] if isinstance(bench.surface.gap, str) else unknown
     surface = last.surfaces.columns(time[stop - 1], bench.fluid, T_sat, gaps)
     return pd.concat([pd.DataFrame(when | {"n": stop - start}), results, surface], axis=1)
+
+
+def _given(outputs: Sequence[Output], results: Results) -> list[Output]:
+    return [output for output in outputs if output.name in results or not output.optional]
 
 
 def _main(outputs: Sequence[Output]) -> Output:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from reduction.points.flags import FLAGS, split_flags
+from reduction.points.labels import read_with_labels
 from reduction.points.typed import completed
 from reduction.properties.fluids import is_table
 from rig.common.errors import InputError, warn
@@ -53,7 +54,10 @@ def _text_filled(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def read_points(
-    paths: str | Path | Iterable[str | Path], options: TableOptions | None = None
+    paths: str | Path | Iterable[str | Path],
+    options: TableOptions | None = None,
+    *,
+    labels: Collection[str] = (),
 ) -> pd.DataFrame:
     """Read one or more points tables, or any other tables, as one.
 
@@ -64,7 +68,7 @@ def read_points(
     if not files:
         raise InputError("Give at least one points table.")
     files = list({path.resolve(): path for path in files}.values())
-    tables = [_read_one(path, options) for path in files]
+    tables = [_read_one(path, options, labels) for path in files]
     if len(files) > 1:
         named = zip(files, tables, strict=True)
         tables = [t if "run" in t else t.assign(run=path.stem) for path, t in named]
@@ -74,14 +78,12 @@ def read_points(
     return points
 
 
-def _read_one(path: Path, options: TableOptions | None) -> pd.DataFrame:
-    from rig.tables import read_table
-
+def _read_one(path: Path, options: TableOptions | None, labels: Collection[str]) -> pd.DataFrame:
     if is_hdf5(path):
         raise InputError(
             f"{path} is a run, not a points table. `boilbench reduce` makes one of it."
         )
-    table = read_table(path, options, text_columns=_TEXT)
+    table = read_with_labels(path, options, [*_TEXT, *labels])
     for message in table.warnings:
         warn(message)
     # A capital N, unlike the rest, is more likely the user's own variable than the count of rows.

@@ -51,7 +51,8 @@ class Output:
 
     The unit "C" turns kelvins into °C. With `band` it also gets `name_lo_unit` and
     `name_hi_unit`. The first such output is the one that `budget` explains. A `minor` one is in the
-    table, but is left out of the summaries that people read.
+    table, but is left out of the summaries that people read. An `optional` one has a column only
+    where the model gives it.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Output:
     uncertain: bool = True
     band: bool = False
     minor: bool = False
+    optional: bool = False
 
     def column(self, end: str = "") -> str:
         return "_".join(filter(None, [self.name, end, self.unit]))

@@ -23,6 +23,7 @@ class BoilingSection(Section):
         Output("T_wall", "C"),
         Output("dT", "K"),
         Output("alpha", "W_m2K", band=True),
+        Output("dT_sat", "K", minor=True, optional=True),
     )
 
     def wall(self, x: Inputs) -> dict[str, Array]:
@@ -44,6 +45,8 @@ class BoilingSection(Section):
         superheat = results["T_wall"] - x.results["T_sat"]
         # α grows without bound as the superheat vanishes, and Monte Carlo draws must rank so.
         alpha = np.where(superheat <= 0, np.inf * results["q"], results["q"] / superheat)
+        if "boiling point" in x.results:
+            results["dT_sat"] = results["T_wall"] - x.results["boiling point"]
         return results | {"dT": superheat, "alpha": alpha}
 
     def inspect(self, results: Results) -> Iterator[Finding]:

@@ -1,0 +1,73 @@
+"""Columns whose headers state their own units, such as "gap (mm)", "gap_mm" or "chf_W_cm2"."""
+
+from __future__ import annotations
+
+import re
+
+import pandas as pd
+
+from rig.common.errors import InputError, warn
+from rig.common.units import conversion, is_gauge_pressure, is_unit, same_kind
+
+# A standard column's ending, and the unit that it stands for. Every "_K" is a difference.
+_UNITS = {
+    "W_m2K": "W/(m^2*K)",
+    "W_m2": "W/m^2",
+    "W_mK": "W/(m*K)",
+    "Pa": "Pa",
+    "C": "degC",
+    "K": "K",
+    "m2": "m^2",
+    "m": "m",
+    "deg": "degree",
+}
+_STANDARD_NAME = re.compile(rf"(.+?)(?:_({'|'.join(_UNITS)}))?")
+QUANTITIES = (
+    *("q_W_m2", "dT_K", "alpha_W_m2K", "chf_W_m2", "T_wall_C", "dT_sat_K", "subcooling_K"),
+    *("u_q_W_m2", "u_dT_K", "u_alpha_W_m2K", "u_chf_W_m2", "u_T_wall_K"),
+    *("p_Pa", "T_sat_C", "T_liquid_C", "gap_m", "heater_size_m", "roughness_m"),
+    *("inclination_deg", "contact_angle_deg", "thickness_m", "porosity", "permeability_m2"),
+    *("pore_diameter_m", "max_pore_diameter_m", "min_pore_diameter_m"),
+    *("fibre_diameter_m", "fibre_length_m", "k_eff_W_mK", "k_solid_W_mK"),
+)
+_SYMBOLS = {"dT": r"(?:d|Δ|delta[_ ]?)T", "alpha": "(?:alpha|α)"}
+
+
+def in_standard_units(table: pd.DataFrame, source: str) -> dict[str, pd.Series[float]]:
+    """Those of `QUANTITIES` that the table lacks, but holds in another unit."""
+    found = {name: standard_column(table, name, source) for name in QUANTITIES if name not in table}
+    return {name: column for name, column in found.items() if column is not None}
+
+
+def standard_column(table: pd.DataFrame, name: str, source: str) -> pd.Series[float] | None:
+    """The column `name`, such as "chf_W_m2", from a header that states another unit.
+
+    An angle with no unit is in degrees. `source` names the table in messages.
+
+    >>> standard_column(pd.DataFrame({"CHF (W/cm2)": [110.0]}), "chf_W_m2", "").round().tolist()
+    [1100000.0]
+    """
+    parts = _STANDARD_NAME.fullmatch(name)
+    assert parts is not None
+    stem, unit = parts[1], _UNITS.get(parts[2], "")
+    spelled = "[_ ]".join(_SYMBOLS.get(word, re.escape(word)) for word in stem.split("_"))
+    pattern = re.compile(rf"{spelled}(?:[\s,_]*[(\[](.*)[)\]]|[\s,_]+(.*))?", re.IGNORECASE)
+    found: dict[str, pd.Series[float]] = {}
+    for header in table.select_dtypes("number"):
+        if not (match := pattern.fullmatch(str(header))):
+            continue
+        stated = (match[1] or match[2] or "").replace("_", "/")
+        stated = stated or ("degree" if unit == "degree" else "")
+        if stated and is_unit(stated) and same_kind(stated, unit):
+            change = conversion(stated, unit)
+            found[match[0]] = table[header] * change.scale + change.offset * (unit != "K")
+        elif is_gauge_pressure(stated) and unit == "Pa":
+            warn(f"{source}: '{header}' is a gauge pressure, so it is not taken as {name}.")
+        elif match[1] and not is_unit(stated):
+            warn(f"{source}: the unit of '{header}' is not known, so it is not taken as {name}.")
+        elif not stated and unit in ("m", "m^2"):
+            warn(f"{source}: '{header}' states no unit, so it is not taken as {name}.")
+    columns = list(found.values())
+    if any(((other - columns[0]).abs() > 0.02 * columns[0].abs()).any() for other in columns[1:]):
+        raise InputError(f"{source}: {' and '.join(found)} both give {name}, and they differ.")
+    return columns[0] if columns else None
