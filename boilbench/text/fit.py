@@ -10,7 +10,8 @@ from boilbench.text.fit_tables import (
     range_rows,
     search_rows,
 )
-from fitting.model.groups import GREEK, GROUPS, SYMBOLS
+from fitting.model.groups import GROUPS
+from fitting.model.groups.symbols import GREEK, SYMBOLS
 from fitting.model.presets import PRESETS
 from fitting.model.tree import FUNCTIONS
 from fitting.regression.result import Fit

@@ -30,7 +30,25 @@ class MissingColumn(InputError):
 
 
 class Conditions:
-    """What groups are computed from. `read` records the columns that were asked for."""
+    """The points that a `Group` is computed from, as arrays in SI.
+
+    `at["q_W_m2"]` is a column, `at.fluid("sigma")` a property of each point's saturated fluid, and
+    `at.lc` the capillary length in m. Of α, q and ΔT, any two give the third.
+
+    Parameters
+    ----------
+    points : a points table. Fluid properties need its columns `fluid` and `p_Pa`.
+
+    Attributes
+    ----------
+    read : the columns that were asked for, as the keys of a dictionary.
+
+    Examples
+    --------
+    >>> at = Conditions(pd.DataFrame({"fluid": ["Water"], "p_Pa": [101_325], "gap_m": [0.005]}))
+    >>> (at["gap_m"] / at.lc).round(2)
+    array([2.])
+    """
 
     def __init__(self, points: pd.DataFrame) -> None:
         self.points = points

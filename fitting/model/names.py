@@ -1,16 +1,13 @@
 """What each name in a model stands for."""
 
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from fitting.model.conditions import HEAT
-from fitting.model.groups import BUILT_IN, GROUPS
+from fitting.model.groups import BUILT_IN, CONSTANT_NAME, GROUPS
 from fitting.model.tree import NUMBERS, BuiltIn, Column, Constant, Defined, Node
 from rig.common.errors import InputError, suggest
 
-# A longer unknown name is more likely a slip of the pen than a constant.
-_CONSTANT = re.compile(r"[^\W\d_]_?[0-9]{0,2}")
 _SAMPLE_COUNT = "n"
 
 
@@ -42,10 +39,10 @@ class Names:
         if name in NUMBERS:
             return NUMBERS[name]
         if name == "K":
-            meant = [group for group in GROUPS.values() if group.name.startswith(("K_", "Da"))]
-            choices = ", ".join(f"{group.name} ({group.definition})" for group in meant)
+            meant = [*(each for each in GROUPS if each.startswith("K_")), "Da"]
+            choices = ", ".join(f"{each} ({GROUPS[each].definition})" for each in meant)
             raise InputError(f"'K' is ambiguous. Write one of: {choices}.")
-        if constants_allowed and _CONSTANT.fullmatch(name):
+        if constants_allowed and CONSTANT_NAME.fullmatch(name):
             return Constant(name)
         hint = suggest(name, [*self.defined, *self.columns, *BUILT_IN])
         if constants_allowed:

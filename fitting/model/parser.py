@@ -6,7 +6,7 @@ signed  = {"+" | "-"} atom ["^" signed]
 atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
 """
 
-from fitting.model.groups import SYMBOLS
+from fitting.model.groups.symbols import SYMBOLS
 from fitting.model.names import Names
 from fitting.model.tokens import Token, mistake, tokenize
 from fitting.model.tree import FUNCTIONS, TWO_OPERANDS, BuiltIn, Node, Number, Operation

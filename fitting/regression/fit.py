@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from fitting.model.groups import GROUPS, from_plug_in
 from fitting.model.options import FitOptions
+from fitting.model.tree import BuiltIn
 from fitting.regression.assessment import assess
 from fitting.regression.diagnostics import cautions
 from fitting.regression.estimation import equation_of, solve_study
@@ -57,5 +59,10 @@ def fit(points: pd.DataFrame, model: str, options: FitOptions | None = None) -> 
         variable_values={
             name: values.tolist()
             for name, values in zip(study.model.variables, study.sample.x.T, strict=True)
+        },
+        plug_in_groups={
+            leaf.name: GROUPS[leaf.name].definition
+            for leaf in study.model.leaves()
+            if isinstance(leaf, BuiltIn) and from_plug_in(leaf.name)
         },
     )

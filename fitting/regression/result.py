@@ -1,6 +1,7 @@
 """A finished fit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,12 @@ from fitting.equation.fitted import Equation
 from fitting.equation.validity import Range
 from fitting.model.conditions import HEAT
 from fitting.regression import storage
-from fitting.regression.parameters import Estimate
+from fitting.regression.parameters import Estimate, parameters_of
 from rig.common.arrays import Mask
 from rig.common.errors import InputError, warn
 from rig.common.output import write_text
+
+_EDITED = "'{}' was changed after the fit. To set an exponent, fix it in the model and fit again."
 
 
 def check_ending(path: Path) -> str:
@@ -82,6 +85,7 @@ class Fit:
     equation: Equation
     table: StoredPoints
     variable_values: dict[str, list[float]]
+    plug_in_groups: dict[str, str] = field(default_factory=dict)
 
     @property
     def model(self) -> str:
@@ -201,7 +205,7 @@ class Fit:
 
     @classmethod
     def load(cls, path: Path | str) -> "Fit":
-        return storage.load(Path(path), cls)
+        return storage.load(Path(path), cls, _check_stored)
 
     @property
     def _caption(self) -> str:
@@ -213,3 +217,30 @@ class Fit:
 
     def _repr_latex_(self) -> str:
         return "\n".join([*(f"$${line}$$" for line in self.latex_lines), self._caption])
+
+
+def _check_stored(fit: Fit, document: Mapping[str, Any]) -> None:
+    equation, size = fit.equation, fit.equation.form.size
+    lengths = {len(equation.theta), len(equation.covariance), *map(len, equation.covariance)}
+    tables = (fit.table.text, fit.table.numbers, fit.variable_values)
+    if (
+        lengths != {size}
+        or not np.isfinite(equation.theta).all()
+        or any(len(column) != fit.n for table in tables for column in table.values())
+        or "fitted" not in fit.errors
+        or set(equation.validity.ranges) != set(equation.model.variables)
+    ):
+        raise InputError("its parts do not match its model. Fit again.")
+    # Predictions use θ, so a constant changed by hand elsewhere in the file would be ignored.
+    listed = parameters_of(equation.form, equation.levels)
+    for parameter, value in zip(listed, equation.theta, strict=True):
+        shown = (fit.exponents if parameter.exponent else fit.parameters).get(parameter.name)
+        with np.errstate(over="ignore"):
+            used = np.exp(value) if parameter.logarithm else value
+        if shown is None or not np.isclose(shown.value, used, rtol=1e-6, atol=0):
+            raise InputError(_EDITED.format(parameter.name))
+    shown_factor = document.get("C")
+    if not (
+        isinstance(shown_factor, int | float) and np.isclose(shown_factor, fit.C, 1e-6, 0, True)
+    ):
+        raise InputError(_EDITED.format("C"))

@@ -2,22 +2,22 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from fitting.regression.parameters import parameters_of
+from fitting.model.groups import GROUPS
 from rig.common.errors import InputError
 from rig.common.text import LARGEST_TEXT_BYTES, read_text
 from rig.common.version import __version__
+from rig.common.wording import printable
 
 FitT = TypeVar("FitT")
 
 FORMAT, FORMAT_VERSION = "boilbench fit", 1
-_EDITED = "'{}' was changed after the fit. To set an exponent, fix it in the model and fit again."
 _LIST_OF_NUMBERS = re.compile(r"\[\n(?:\s+(?:-?\d[\d.e+-]*|null),?\n)+\s*\]")
 
 
@@ -38,7 +38,8 @@ def dumps(document: Mapping[str, Any]) -> str:
     return _LIST_OF_NUMBERS.sub(lambda found: f"[{' '.join(found[0][1:-1].split())}]", text) + "\n"
 
 
-def load(path: Path, kind: type[FitT]) -> FitT:
+def load(path: Path, kind: type[FitT], check: Callable[[FitT, Mapping[str, Any]], None]) -> FitT:
+    """`check` is given what was read and its document, and raises where they do not agree."""
     from pydantic import TypeAdapter, ValidationError
 
     advice = "Save one with `boilbench fit ... -o FIT.json`."
@@ -56,9 +57,10 @@ def load(path: Path, kind: type[FitT]) -> FitT:
             f"{path} is a fit of format {version}, and this boilbench reads format "
             f"{FORMAT_VERSION}. Upgrade boilbench."
         )
+    _check_plug_ins(path, document.get("plug_in_groups"))
     try:
         fit = TypeAdapter(kind).validate_python(document)
-        _check(fit, document)
+        check(fit, document)
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(f"{path} is damaged: '{key}' is missing or wrong. Fit again.") from None
@@ -84,28 +86,17 @@ def _with_nan(value: Any) -> Any:
     return np.nan if value is None else value
 
 
-def _check(fit: Any, document: Mapping[str, Any]) -> None:
-    equation, size = fit.equation, fit.equation.form.size
-    lengths = {len(equation.theta), len(equation.covariance), *map(len, equation.covariance)}
-    tables = (fit.table.text, fit.table.numbers, fit.variable_values)
-    if (
-        lengths != {size}
-        or not np.isfinite(equation.theta).all()
-        or any(len(column) != fit.n for table in tables for column in table.values())
-        or "fitted" not in fit.errors
-        or set(equation.validity.ranges) != set(equation.model.variables)
-    ):
-        raise InputError("its parts do not match its model. Fit again.")
-    # Predictions use θ, so a constant changed by hand elsewhere in the file would be ignored.
-    listed = parameters_of(equation.form, equation.levels)
-    for parameter, value in zip(listed, equation.theta, strict=True):
-        shown = (fit.exponents if parameter.exponent else fit.parameters).get(parameter.name)
-        with np.errstate(over="ignore"):
-            used = np.exp(value) if parameter.logarithm else value
-        if shown is None or not np.isclose(shown.value, used, rtol=1e-6, atol=0):
-            raise InputError(_EDITED.format(parameter.name))
-    shown_factor = document.get("C")
-    if not (
-        isinstance(shown_factor, int | float) and np.isclose(shown_factor, fit.C, 1e-6, 0, True)
-    ):
-        raise InputError(_EDITED.format("C"))
+def _check_plug_ins(path: Path, used: object) -> None:
+    """`used` has the definitions of the groups that plug-ins gave the fit, by name."""
+    for name, definition in used.items() if isinstance(used, dict) else ():
+        group = f"{path} uses the group {printable(f'{name} = {definition}'):.200}"
+        if name not in GROUPS:
+            raise InputError(
+                f"{group}, which came from a plug-in that is not installed here. Install the "
+                "package that offers it (entry points 'boilbench.groups'), and try again."
+            )
+        if GROUPS[name].definition != definition:
+            raise InputError(
+                f"{group}, but here it is {GROUPS[name].definition}. Install the plug-in's "
+                "version that the fit was made with, or fit again."
+            )

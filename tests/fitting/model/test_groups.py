@@ -1,10 +1,18 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.mathtext import MathTextParser
 
+from fitting import Fit, FitOptions, Group, fit
 from fitting.model.conditions import Conditions
 from fitting.model.groups import BUILT_IN, GROUPS
-from rig.common.errors import InputError
+from fitting.model.model import parse_model
+from fitting.model.tree import BuiltIn
+from rig.common.errors import DataWarning, InputError
+from tests.fitting.tables import simulated
 
 POINT = {
     "fluid": "Water",
@@ -72,3 +80,52 @@ def test_an_empty_gap_is_an_open_pool():
 def test_text_among_numbers_is_an_error():
     with pytest.raises(InputError, match=r"'thickness_m' must hold numbers.*'1 mm'"):
         value("K_delta", [POINT, POINT | {"thickness_m": "1 mm"}])
+
+
+@pytest.mark.parametrize("name", GROUPS)
+def test_every_group_can_be_named_in_a_model_and_typeset(name):
+    assert parse_model(f"y = f({name})", ["y"]).variables == {name: BuiltIn(name)}
+    assert MathTextParser("path").parse(f"${GROUPS[name].latex}$").width > 0
+
+
+@pytest.fixture
+def install(monkeypatch):
+    """Leaves these groups as the only ones that plug-ins offer."""
+
+    def only(*groups):
+        points = [SimpleNamespace(name="lab", value="lab", load=lambda g=g: g) for g in groups]
+        vars(GROUPS).pop("_plugged_in", None)
+        with monkeypatch.context() as patch:
+            patch.setattr("importlib.metadata.entry_points", lambda group: points)
+            return list(GROUPS)
+
+    yield only
+    vars(GROUPS).pop("_plugged_in", None)
+
+
+DEPTH = Group("K_h", "K_h", "h/δ", lambda at: at["gap_m"] / at["thickness_m"])
+
+
+def test_a_saved_fit_names_the_plug_in_that_it_lacks(install, tmp_path):
+    install(DEPTH)
+    fit(simulated(steps=3), "Nu = f(Re, K_h)").save(tmp_path / "fit.json")
+    assert Fit.load(tmp_path / "fit.json").legend["K_h"] == "h/δ"
+    install(replace(DEPTH, definition="h/De"))
+    with pytest.raises(InputError, match="K_h = h/δ, but here it is h/De"):
+        Fit.load(tmp_path / "fit.json")
+    install()
+    with pytest.raises(InputError, match="K_h = h/δ, which came from a plug-in that is not inst"):
+        Fit.load(tmp_path / "fit.json")
+
+
+def test_a_plug_in_does_not_change_a_saved_definition(install, tmp_path):
+    options = FitOptions(define="K_h = h/De")
+    fit(simulated(steps=3), "Nu = f(Re, K_h)", options).save(tmp_path / "fit.json")
+    install(DEPTH)
+    assert Fit.load(tmp_path / "fit.json").legend["K_h"] == "h/De"
+
+
+@pytest.mark.parametrize("name", ["C", "a1", "sigma", "Re + 1", "Re"])
+def test_a_plug_in_cannot_take_a_name_that_has_a_meaning(install, name):
+    with pytest.warns(DataWarning, match="The plug-in 'lab'"):
+        assert install(replace(DEPTH, name=name)) == list(GROUPS.built_in)
