@@ -1,4 +1,5 @@
 from .bench.file import Bench as Bench
+from .campaign.campaign import Campaign as Campaign
 from .features import confinement as confinement
 from .features import curve_features as curve_features
 from .features import enhancement as enhancement

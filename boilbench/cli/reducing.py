@@ -1,22 +1,29 @@
 """`reduce` at the terminal: cores, progress, and plots of the windows."""
 
+from __future__ import annotations
+
 import multiprocessing
 import os
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reduction.bench.file import Bench
-from reduction.pipeline.batch import Batch, reduce_files
+from reduction.pipeline.batch import Batch, reduce_files, worth_processes
 from reduction.pipeline.calibration import Calibration
 from reduction.pipeline.one_run import watched_signals
 from rig.common.output import new_file
 from rig.convert.importing import load_input
 from rig.tables import TableOptions
 
-# Starting a process takes about as long as reducing this much.
-_FILES_WORTH_A_PROCESS = 16
-_BYTES_WORTH_A_PROCESS = 100e6
+if TYPE_CHECKING:
+    from reduction.campaign.campaign import Campaign
+    from reduction.campaign.result import ReducedCampaign
+
 _MOST_PROCESSES = 8
 
 
@@ -27,46 +34,73 @@ def reduce_with_progress(
     options: TableOptions,
     jobs: int | None,
 ) -> Batch:
-    if len(files) == 1:
-        return reduce_files(files, bench, calibration=calibration, options=options)
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    workers = min(jobs or _worthwhile_processes(files), len(files))
-    with ExitStack() as stack:
-        executor = None
-        if workers > 1:
-            executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-            stack.callback(executor.shutdown, cancel_futures=True)
-        progress = Progress(
-            *columns, console=console, transient=True, disable=not console.is_terminal
-        )
-        task = stack.enter_context(progress).add_task("Reducing", total=len(files))
+    with _workers(files, jobs) as executor, _progress(len(files)) as on_done:
         return reduce_files(
             files,
             bench,
             calibration=calibration,
             options=options,
             executor=executor,
-            on_done=lambda _path: progress.advance(task),
+            on_done=on_done,
         )
 
 
-def _worthwhile_processes(files: list[Path]) -> int:
-    size = sum(file.stat().st_size for file in files if file.exists())
-    large = len(files) >= _FILES_WORTH_A_PROCESS or size >= _BYTES_WORTH_A_PROCESS
-    return min(os.cpu_count() or 1, _MOST_PROCESSES) if large else 1
+def reduce_campaign(campaign: Campaign, jobs: int | None = None) -> ReducedCampaign:
+    files = list(campaign.files().values())
+    with _workers(files, jobs) as executor, _progress(len(files)) as on_done:
+        return campaign.reduce(executor=executor, on_done=on_done)
 
 
-def plot_windows(batch: Batch, folder: Path, *, force: bool) -> None:
+@contextmanager
+def _workers(files: list[Path], jobs: int | None) -> Iterator[Executor | None]:
+    """No process starts before there is work for it."""
+    worthwhile = min(os.cpu_count() or 1, _MOST_PROCESSES) if worth_processes(files) else 1
+    if (count := min(jobs or worthwhile, len(files))) < 2:
+        yield None
+        return
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_with_parent)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _end_with_parent() -> None:
+    """However that ends: a parent that is killed cannot tell its workers."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[Path], None] | None]:
+    if total < 2 or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task("Reducing", total=total)
+        yield lambda _path: progress.advance(task)
+
+
+def plot_windows(batch: Batch, folder: Path, campaign: Campaign | None, *, force: bool) -> None:
     from boilbench.figures.windows import windows_figure
 
     folder.mkdir(parents=True, exist_ok=True)
     stems = [each.path.stem for each in batch.inputs]
     for index, (stem, each) in enumerate(zip(stems, batch.inputs, strict=True), start=1):
-        run = load_input(each.path, each.bench, batch.options)
+        run = (
+            campaign.open(each).run
+            if campaign
+            else load_input(each.path, each.bench, batch.options)
+        )
         simulated = run.simulated or each.bench.simulated
         temperatures = watched_signals(run, each.bench)
         figure = windows_figure(run.time, temperatures, each.reduction.windows, stem, simulated)

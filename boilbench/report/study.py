@@ -14,7 +14,7 @@ from fitting.correlations.correlation import Correlation
 from fitting.correlations.datasets import Dataset
 from fitting.correlations.registry import CORRELATIONS
 from fitting.regression.result import Fit
-from reduction.pipeline.provenance import read_provenance
+from reduction.campaign.campaign import provenance_of
 from reduction.points.table import is_simulated, usable
 from rig.common.errors import InputError
 
@@ -63,4 +63,4 @@ class ReportedWork:
     @cached_property
     def records(self) -> dict[Path, dict[str, Any] | None]:
         """How each source was reduced, where that is on record."""
-        return {path: read_provenance(path) for path in self.sources}
+        return {path: provenance_of(path) for path in self.sources}

@@ -5,24 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import BaseModel
 
-from reduction.bench.file import Bench
+from reduction.bench.file import Bench, settings_under
 from reduction.properties.solids import Solid
 from reduction.uncertainty.model import ErrorSource, Values, one
 from rig.channels import Channel, ErrorTerm
 from rig.common.arrays import Array
 from rig.common.units import Quantity
 from rig.signals import thermocouples
-
-
-def settings_under(value: object, key: str) -> Iterator[tuple[str, object]]:
-    """Every single setting under a table of the bench file, with its dotted key."""
-    if isinstance(value, list):
-        value = dict(enumerate(value, start=1))
-    if isinstance(value, BaseModel | dict):
-        for name, item in dict(value).items():
-            yield from settings_under(item, f"{key}.{name}")
-    else:
-        yield key, value
 
 
 def uncertain_constants(table: BaseModel, key: str) -> Iterator[tuple[str, Quantity]]:

@@ -1,12 +1,15 @@
 """The whole bench file."""
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from reduction.bench.pool import Pool
 from reduction.bench.surface import Surface
 from reduction.properties.fluids import canonical_name, is_table, saturation, saturation_line
+from reduction.properties.solids import Solid
 from reduction.sections import KINDS
 from reduction.sections.base import Section, Stage, Use
 from reduction.steady import SteadySettings
@@ -14,6 +17,17 @@ from rig.common.errors import InputError
 from rig.common.settings import Settings, beside_bench_file, one_of
 from rig.common.units import Quantity
 from rig.wiring.bench import Wiring
+
+
+def settings_under(value: object, key: str) -> Iterator[tuple[str, object]]:
+    """Every single setting under a table of the bench file, with its dotted key."""
+    if isinstance(value, list):
+        value = dict(enumerate(value, start=1))
+    if isinstance(value, BaseModel | dict):
+        for name, item in dict(value).items():
+            yield from settings_under(item, f"{key}.{name}")
+    else:
+        yield key, value
 
 
 class SharedError(Settings):
@@ -65,6 +79,25 @@ class Bench(Wiring):
         """The tables that make up the measurement model, in the order in which they apply."""
         stages = {"pool": self.pool, "section": self.section}
         return {table: stage for table, stage in stages.items() if stage is not None}
+
+    def at_pressure(self, pressure: Quantity) -> Self:
+        """With this constant pressure in [pool]. If it has no uncertainty, the old one stays."""
+        if not self.pool:
+            raise InputError(f"{self.source} has no [pool] to take a pressure.")
+        if self.fluid:
+            saturation(self.fluid, pressure=pressure.value)
+        if isinstance(self.pool.pressure, Quantity) and not pressure.u:
+            pressure = Quantity(pressure.value, self.pool.pressure.u)
+        return self.model_copy(update={"pool": self.pool.model_copy(update={"pressure": pressure})})
+
+    def named_files(self) -> Iterator[Path]:
+        """The property tables and other runs that it refers to."""
+        if is_table(self.fluid):
+            yield Path(self.fluid)
+        for _, setting in settings_under(self, ""):
+            path = setting.path if isinstance(setting, Solid) else setting
+            if isinstance(path, Path):
+                yield path
 
     def _check_uses(self, table: str, uses: list[Use]) -> None:
         for use in uses:

@@ -3,28 +3,38 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from reduction.bench.conditions import SurfaceHistory
 from reduction.bench.file import Bench
 from reduction.features import label_points
 from reduction.pipeline.calibration import Calibration
 from reduction.pipeline.checks import explain_flags
 from reduction.pipeline.one_run import Reduction, bench_of, reduce_run
-from reduction.points.table import join_points, provenance_path
+from reduction.points.record import provenance_path
+from reduction.points.table import join_points
 from reduction.properties.tables import TABLE_ENDINGS
 from rig.common.errors import InputError
 from rig.common.output import file_hash, is_hdf5
 from rig.common.wording import first_few
 from rig.convert.importing import is_run_file, load_input
+from rig.runfile.run import Run
 from rig.tables import TableOptions
 
 _LOG_ENDINGS = (*TABLE_ENDINGS, ".lvm", ".tdms")
 _MOST_NAMES_LISTED = 3
+# Starting a process takes about as long as reducing this much.
+_FILES_WORTH_A_PROCESS = 16
+_BYTES_WORTH_A_PROCESS = 100e6
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,10 @@ class Batch:
     def warnings(self) -> list[str]:
         return self.remarks + explain_flags(self.points, self.details)
 
+    def record(self) -> dict[str, Any]:
+        """What a kind of batch adds to the provenance."""
+        return {}
+
 
 def reduce_files(
     paths: str | Path | Iterable[str | Path],
@@ -89,12 +103,26 @@ def reduce_files(
 
     Points come in the order of the inputs, whatever order they finish in.
     """
-    files = find_inputs(paths)
-    outcomes: dict[Path, Reduced | str] = {}
+    jobs = {
+        path: partial(_reduce, path, bench, calibration, options) for path in find_inputs(paths)
+    }
+    outcomes = attempt_all(jobs, executor, on_done)
+    inputs = _with_distinct_names([each for each in outcomes.values() if isinstance(each, Reduced)])
+    failures = {path: each for path, each in outcomes.items() if isinstance(each, str)}
+    return Batch(_joined(inputs), failures, inputs, calibration, options)
+
+
+def attempt_all(
+    jobs: Mapping[Path, Callable[[], Result]],
+    executor: Executor | None,
+    on_done: Callable[[Path], None] | None,
+) -> dict[Path, Result | str]:
+    """Each file's result, or the reason why there is none, in the order of `jobs`."""
+    outcomes: dict[Path, Result | str] = {}
     if executor is None:
-        finished = ((path, _attempt(path, bench, calibration, options)) for path in files)
+        finished = ((path, _attempt(path, job)) for path, job in jobs.items())
     else:
-        futures = {executor.submit(_attempt, p, bench, calibration, options): p for p in files}
+        futures = {executor.submit(_attempt, path, job): path for path, job in jobs.items()}
         finished = (
             (futures[f], f"{futures[f]}: {f.exception()!r}" if f.exception() else f.result())
             for f in as_completed(futures)
@@ -103,13 +131,18 @@ def reduce_files(
         outcomes[path] = outcome
         if on_done:
             on_done(path)
-    ordered = [(path, outcomes[path]) for path in files]
-    inputs = _with_distinct_names([each for _, each in ordered if isinstance(each, Reduced)])
-    failures = {path: each for path, each in ordered if isinstance(each, str)}
-    return Batch(_joined(inputs), failures, inputs, calibration, options)
+    return {path: outcomes[path] for path in jobs}
 
 
-def find_inputs(paths: str | Path | Iterable[str | Path]) -> list[Path]:
+def worth_processes(files: Collection[Path]) -> bool:
+    """Whether reducing so much takes longer than starting processes for it."""
+    size = sum(file.stat().st_size for file in files if file.exists())
+    return len(files) >= _FILES_WORTH_A_PROCESS or size >= _BYTES_WORTH_A_PROCESS
+
+
+def find_inputs(
+    paths: str | Path | Iterable[str | Path], *, allow_empty: bool = False
+) -> list[Path]:
     """The files meant, each once. A folder stands for its runs, or its tables if it has no run."""
     files: dict[Path, Path] = {}
     for path in [Path(paths)] if isinstance(paths, str | Path) else map(Path, paths):
@@ -122,31 +155,59 @@ def find_inputs(paths: str | Path | Iterable[str | Path]) -> list[Path]:
             )
             found = [p for p in inside if is_run_file(p)]
             found = found or [p for p in inside if p.suffix.lower() in _LOG_ENDINGS]
-            if not found:
+            if not found and not allow_empty:
                 raise InputError(f"The folder {path} holds no runs and no tables.")
         for file in found:
             files.setdefault(file.resolve(), file)
     return list(files.values())
 
 
-def _attempt(
+def _reduce(
     path: Path, bench: Bench | None, calibration: Calibration | None, options: TableOptions | None
-) -> Reduced | str:
+) -> Reduced:
+    if (
+        bench is None
+        and path.is_file()
+        and path.suffix.lower() in _LOG_ENDINGS
+        and not is_hdf5(path)
+    ):
+        raise InputError("a table needs a bench file. Give one with --bench.")
+    with ThreadPoolExecutor(1) as beside:
+        sha256 = beside.submit(file_hash, path)
+        run = load_input(path, bench, options)
+        relabelling = _relabelling(run, bench) if bench else []
+        bench = bench or bench_of(run)
+        bench = calibration.applied_to(bench) if calibration else bench
+        reduction = reduce_run(run, bench)
+    reduction = replace(reduction, remarks=relabelling + reduction.remarks)
+    return Reduced(path, sha256.result(), float(run.utc[0]), bench, reduction)
+
+
+def _relabelling(run: Run, given: Bench) -> list[str]:
+    """What `given` says otherwise than the run's own bench file of its sample and its fluid."""
+    if run.bench_text in ("", given.text):
+        return []
     try:
-        if (
-            bench is None
-            and path.is_file()
-            and path.suffix.lower() in _LOG_ENDINGS
-            and not is_hdf5(path)
-        ):
-            raise InputError("a table needs a bench file. Give one with --bench.")
-        with ThreadPoolExecutor(1) as beside:
-            sha256 = beside.submit(file_hash, path)
-            run = load_input(path, bench, options)
-            bench = bench or bench_of(run)
-            bench = calibration.applied_to(bench) if calibration else bench
-            reduction = reduce_run(run, bench)
-        return Reduced(path, sha256.result(), float(run.utc[0]), bench, reduction)
+        own = bench_of(run)
+    except InputError:  # which may be why another is given
+        return []
+    was, now = (SurfaceHistory.of(run, bench.surface) for bench in (own, given))
+    changes = {
+        "sample": (was.at(run.time[0]).name, now.at(run.time[0]).name),
+        "fluid": (Path(own.fluid).name, Path(given.fluid).name),
+    }
+    return [
+        f"{given.source} changes the {what} from '{old}' to '{new}'. To correct some keys and "
+        "keep the rest of each run's own bench file, use a campaign file: "
+        "`boilbench init --campaign FOLDER`."
+        for what, (old, new) in changes.items()
+        if old and old != new
+    ]
+
+
+def _attempt(path: Path, job: Callable[[], Result]) -> Result | str:
+    try:
+        return job()
     except (InputError, OSError) as error:
         return str(error) if path.name in str(error) else f"{path}: {error}"
     except Exception as error:  # a fault of ours must not cost the other runs either
@@ -171,7 +232,11 @@ def _joined(inputs: list[Reduced]) -> pd.DataFrame:
     points = join_points(each.reduction.points for each in inputs)
     if "regime" not in points or len(points) != len(inputs):
         return points
-    # One file per step: together, in the order in which they were logged, they are one curve.
+    return label_steps(points, inputs)
+
+
+def label_steps(points: pd.DataFrame, inputs: Sequence[Reduced]) -> pd.DataFrame:
+    """Files of one point each: in the order in which they were logged, they are a curve."""
     order = list(range(len(inputs)))
     paths = [each.path for each in inputs]
     if not any(math.isnan(each.started) for each in inputs):

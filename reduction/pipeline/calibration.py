@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import PrivateAttr
@@ -19,7 +19,7 @@ from reduction.steady.means import sample_plateaus
 from reduction.uncertainty.averaging import average
 from reduction.uncertainty.model import one
 from rig.channels import Channel
-from rig.common.errors import InputError, warn
+from rig.common.errors import InputError, suggest, warn
 from rig.common.settings import Settings, is_constant, read_quantity, validate
 from rig.common.text import read_text
 from rig.common.units import same_kind
@@ -63,16 +63,32 @@ class Calibration(Settings):
         return self._text
 
     def applied_to(self, bench: Bench) -> Bench:
-        channels = dict(bench.channels)
+        """A copy of `bench` whose channels have these keys."""
+        stated = {
+            name: {k: v for k, v in channel if v is not None}
+            for name, channel in bench.channels.items()
+        }
+        channels = {
+            name: validate(Channel, keys, f"{self._source}: channels.{name}")
+            for name, keys in self.laid_over(stated).items()
+            if name in self.channels
+        }
+        return bench.model_copy(update={"channels": bench.channels | channels})
+
+    def laid_over(self, channels: Mapping[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        """The same for a bench file's [channels] as it is written."""
+        changed = dict(channels)
         for name, correction in self.channels.items():
-            where = f"{self._source}: channels.{name}"
-            keys = {k: v for k, v in bench.require_channel(where, name) if v is not None}
+            if name not in channels:
+                raise InputError(
+                    f"{self._source}: channels.{name}: there is no channel '{name}'. "
+                    + suggest(name, channels)
+                )
+            keys = channels[name]
             if correction.u is not None or correction.limit is not None:
                 keys = {k: v for k, v in keys.items() if k not in ("u", "limit", "dial_class")}
-            channels[name] = validate(
-                Channel, keys | correction.model_dump(exclude_none=True), where
-            )
-        return bench.model_copy(update={"channels": channels})
+            changed[name] = keys | correction.model_dump(exclude_none=True)
+        return changed
 
 
 @dataclass(frozen=True)

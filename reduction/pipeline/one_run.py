@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from reduction.bench.conditions import SurfaceHistory
+from reduction.bench.conditions import SurfaceHistory, with_logged_pressure
 from reduction.bench.file import Bench
 from reduction.features import label_points
 from reduction.pipeline.checks import check, explain_flags, flags_column, remarks_on
@@ -84,6 +84,7 @@ def calibrate_readings(
     section = _section(bench)
     if not len(run):
         raise InputError(f"'{run.name}' holds no readings.")
+    run, bench = with_logged_pressure(run, bench)
     signals = Signals(run, bench, channels_read(bench))
     for name in signals:
         signals.read(name, slice(0))  # a missing channel is an error even where nothing is steady

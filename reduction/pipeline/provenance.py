@@ -3,31 +3,26 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from reduction.bench.error_sources import settings_under
-from reduction.bench.file import Bench
 from reduction.pipeline.batch import Batch
-from reduction.points.table import provenance_path, write_points
-from reduction.properties.fluids import fluid_label, is_table, saturation_line
-from reduction.properties.solids import Solid
+from reduction.points.record import HEADING, load_record, provenance_path
+from reduction.points.table import write_points
+from reduction.properties.fluids import fluid_label, saturation_line
 from reduction.uncertainty.bands import DRAWS, SEED
 from rig.common.errors import warn
 from rig.common.output import check_writable, file_hash, new_file, write_text
 from rig.common.version import __version__
 from rig.tables.writing import check_table_name
 
-_FORMAT = "boilbench provenance"
-_FORMAT_VERSION = 1
-
 
 def check_outputs(path: Path, *, force: bool, inputs: Iterable[Path | None] = ()) -> None:
     """A record whose table is gone describes nothing, and may be replaced."""
     check_writable(path, force=force, inputs=inputs)
     check_table_name(path)
-    record = _load(provenance_path(path))
+    record = load_record(provenance_path(path))
     orphaned = record is not None and not path.with_name(record["points_file"]).exists()
     check_writable(provenance_path(path), force=force or orphaned)
 
@@ -37,15 +32,14 @@ def save_batch(batch: Batch, path: Path, *, force: bool = False) -> None:
     check_outputs(path, force=force)
     with new_file(path, force=force) as draft:
         write_points(batch.points, draft)
-        record = {"format": _FORMAT, "format_version": _FORMAT_VERSION}
-        record |= {"points_file": path.name, "points_sha256": file_hash(draft)} | _describe(batch)
-        text = json.dumps(record, indent=2, ensure_ascii=False)
+        record = HEADING | {"points_file": path.name, "points_sha256": file_hash(draft)}
+        text = json.dumps(record | describe(batch), indent=2, ensure_ascii=False)
         write_text(provenance_path(path), text + "\n", force=True)
 
 
 def read_provenance(points_path: Path) -> dict[str, Any] | None:
     """The record beside a points table, if there is one. `edited` says that the two differ."""
-    record = _load(provenance_path(points_path))
+    record = load_record(provenance_path(points_path))
     if record is not None:
         record["edited"] = record["points_sha256"] != file_hash(points_path)
         if record["edited"]:
@@ -53,19 +47,11 @@ def read_provenance(points_path: Path) -> dict[str, Any] | None:
     return record
 
 
-def _load(path: Path) -> dict[str, Any] | None:
-    try:
-        record = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return None
-    ours = isinstance(record, dict) and record.get("format") == _FORMAT
-    return record if ours and record.get("format_version") == _FORMAT_VERSION else None
-
-
-def _describe(batch: Batch) -> dict[str, Any]:
+def describe(batch: Batch) -> dict[str, Any]:
+    """The record, but for what it says of the file that the points were written to."""
     benches = list(dict.fromkeys(each.bench.text for each in batch.inputs))
     fluids = sorted({each.bench.fluid for each in batch.inputs} - {""})
-    named = {path for each in batch.inputs for path in _named_files(each.bench)}
+    named = {path for each in batch.inputs for path in each.bench.named_files()}
     return {
         "software": f"boilbench {__version__}",
         "inputs": [
@@ -89,14 +75,4 @@ def _describe(batch: Batch) -> dict[str, Any]:
         "properties": {fluid_label(fluid): saturation_line(fluid).sources for fluid in fluids},
         "remarks": batch.remarks,
         "details": batch.details,
-    }
-
-
-def _named_files(bench: Bench) -> Iterator[Path]:
-    """Property tables and other runs that a bench file refers to."""
-    if is_table(bench.fluid):
-        yield Path(bench.fluid)
-    for _, setting in settings_under(bench, ""):
-        path = setting.path if isinstance(setting, Solid) else setting
-        if isinstance(path, Path):
-            yield path
+    } | batch.record()

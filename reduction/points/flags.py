@@ -12,6 +12,7 @@ class Flag:
 
 
 FLAGS = {
+    "excluded": Flag("A correction of the campaign leaves the point out.", unusable=True),
     "simulated": Flag("The readings come from a simulation, not from an experiment."),
     "negative_superheat": Flag(
         "The wall is no hotter than saturation, so α has no meaning. Where heat flows all the "

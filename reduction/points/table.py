@@ -30,7 +30,10 @@ COLUMNS = (
     "permeability_m2",
 )
 _LAST = ("flags", "band", "budget")
-_TEXT = ("run", "fluid", "branch", "regime", "surface", "material", "section", *_LAST)
+_TEXT = (
+    *("run", "fluid", "branch", "regime", "surface", "material", "section"),
+    *("corrections", "logged_in", *_LAST),
+)
 
 
 def in_standard_order(points: pd.DataFrame, boiling: bool) -> pd.DataFrame:
@@ -83,6 +86,8 @@ def _read_one(path: Path, options: TableOptions | None, labels: Collection[str])
         raise InputError(
             f"{path} is a run, not a points table. `boilbench reduce` makes one of it."
         )
+    if is_campaign_file(path):
+        raise InputError(f"{path} is no table. A campaign's points: Campaign.load(path).reduce().")
     table = read_with_labels(path, options, [*_TEXT, *labels])
     for message in table.warnings:
         warn(message)
@@ -168,5 +173,5 @@ def _unusable_flags(cell: object) -> str:
     return " and ".join(w for w in split_flags(cell) if w in FLAGS and FLAGS[w].unusable)
 
 
-def provenance_path(points_path: Path) -> Path:
-    return points_path.with_suffix(".provenance.json")
+def is_campaign_file(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"

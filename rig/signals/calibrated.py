@@ -44,7 +44,7 @@ class Signals(Mapping[str, Array]):
     def read(self, name: str, rows: slice = _ALL_ROWS) -> Array:
         channel = self.wiring.channels[name]
         if name not in self._traces:
-            self._traces[name] = self._trace(name)
+            self._traces[name] = self.trace(name)
         readings = self._traces[name].values[rows]
         if channel.is_thermocouple_voltage:
             readings = self._in_celsius(channel, readings, rows)
@@ -63,7 +63,8 @@ class Signals(Mapping[str, Array]):
         hot = thermocouples.temperature(channel.thermocouple, volts, junction)
         return hot - (junction if channel.differential else ZERO_CELSIUS)
 
-    def _trace(self, name: str) -> Trace:
+    def trace(self, name: str) -> Trace:
+        """The stored readings that a channel is computed from."""
         channel, traces = self.wiring.channels[name], self._run.channels
         where = f"{self.wiring.source}: channels.{name}"
         trace = traces[name] if self._by_name else _find_trace(traces, name, channel.column)

@@ -37,7 +37,12 @@ class Wiring(Settings):
     @classmethod
     def parse(cls, text: str, *, source: str = "the bench file", path: Path | None = None) -> Self:
         """Validate a bench file's text. `source` names it in messages."""
-        bench = validate(cls, parse_toml(text, source), source, path)
+        return cls.of_table(parse_toml(text, source), text=text, source=source, path=path)
+
+    @classmethod
+    def of_table(cls, table: dict[str, Any], *, text: str, source: str, path: Path | None) -> Self:
+        """Validate a table that was read from `text`, and may have been corrected since."""
+        bench = validate(cls, table, source, path)
         bench._text, bench._source, bench._path = text, source, path
         return bench
 

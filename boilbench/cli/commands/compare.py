@@ -47,12 +47,13 @@ def command(
 
     With no POINTS, they are ranked against the published points of --literature.
     """
+    from boilbench.cli.inputs import load_points
     from boilbench.text.comparison import say_comparison
     from fitting.comparison.ranking import compare
     from fitting.correlations.cases import filled
     from fitting.correlations.prediction import load_correlation
     from fitting.correlations.registry import CORRELATIONS
-    from reduction.points.table import join_points, read_points
+    from reduction.points.table import join_points
     from rig.tables import write_table
 
     files = expand_wildcards(inputs or [])
@@ -63,7 +64,7 @@ def command(
     named = [*map(load_correlation, fits), *read_against(against)]
     datasets = read_literature(literature)
     if tables := [path for path in files if path not in fits]:
-        points = read_points(tables, table_options)
+        points = load_points(tables, table_options)
         named += [dataset.as_correlation() for dataset in datasets]
     elif datasets:
         points = join_points(dataset.as_points() for dataset in datasets)

@@ -51,6 +51,7 @@ def command(
     table_options: TableOptions,
 ) -> None:
     """Find onset, hysteresis, knee and crisis; compare surfaces and gaps."""
+    from boilbench.cli.inputs import load_points
     from boilbench.text.features import left_out_text, say_confinement, say_curves, say_enhancement
     from reduction import features
     from reduction.features.summary import features_table
@@ -66,7 +67,9 @@ def command(
     except InputError as error:
         raise InputError(f"--saturation: {error}") from None
     columns = features.CurveColumns(flux, superheat, wall, by, boils_at)
-    points = features.read_curves(files, columns, table_options)
+    points = load_points(
+        files, read=lambda each: features.read_curves(each, columns, table_options)
+    )
     curves = features.curve_features(points)
     left_out = sum((Counter(curve.left_out) for curve in curves), Counter[str]())
     lacking_rows = left_out.pop("no_result", 0)

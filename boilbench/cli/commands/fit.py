@@ -27,7 +27,7 @@ def _list_names(asked: bool) -> None:
 @reads_tables
 @takes_fit_options
 def command(
-    points: Annotated[list[Path], typer.Argument(help="Points tables, or any other tables.")],
+    points: Annotated[list[Path], typer.Argument(help="Points, any other tables, or a campaign.")],
     model: Annotated[str, MODEL],
     output: Annotated[
         list[Path] | None,
@@ -51,16 +51,16 @@ def command(
     table_options: "TableOptions",
 ) -> None:
     """Fit an equation to points, and say how far it can be trusted."""
+    from boilbench.cli.inputs import load_points
     from boilbench.text.fit import say_fit
     from fitting.regression.fit import fit
     from fitting.regression.result import check_ending
-    from reduction.points.table import read_points
 
     outputs = list(dict.fromkeys(output or ()))
     for path in outputs:
         check_ending(path)
         check_writable(path, force=force)
-    result = fit(read_points(expand_wildcards(points), table_options), model, fit_options)
+    result = fit(load_points(expand_wildcards(points), table_options), model, fit_options)
     for path in outputs:
         result.save(path, force=force)
     if as_json:

@@ -28,11 +28,21 @@ def command(
         Path | None, typer.Option("--output", "-o", help="Write it here instead of printing it.")
     ] = None,
     list_them: Annotated[bool, typer.Option("--list", help="List the templates.")] = False,
+    campaign: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Instead, start campaign.toml for the runs there."),
+    ] = None,
     force: Force = False,
 ) -> None:
-    """Give a commented bench file to start from."""
+    """Give a commented bench file to start from, or a campaign file."""
     known = templates()
-    if list_them:
+    if campaign:
+        from reduction.campaign.starting import inputs_under, starting_text
+
+        path = output or campaign / "campaign.toml"
+        write_text(path, starting_text(inputs_under(campaign), path), force=force)
+        tell(f"Wrote {path}. To see what it holds: boilbench info {path}")
+    elif list_them:
         rows = [[name, text.partition("\n")[0].lstrip("# ")] for name, text in known.items()]
         say_table(["template", "bench"], rows, left=2)
     elif template not in known:

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 @reads_logs
 def command(
-    inputs: Annotated[list[Path], typer.Argument(help="Runs, tables, or folders of them.")],
+    inputs: Annotated[
+        list[Path], typer.Argument(help="Runs, tables, folders, or a campaign file.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The points table (CSV or XLSX).")],
     bench: BenchOption = None,
     calibration: Annotated[
@@ -40,21 +42,36 @@ def command(
     from boilbench.text.failures import describe_failures
     from boilbench.text.points import say_points
     from reduction.bench.file import Bench
-    from reduction.pipeline.batch import find_inputs
+    from reduction.pipeline.batch import Batch, find_inputs
     from reduction.pipeline.calibration import Calibration
     from reduction.pipeline.provenance import check_outputs, save_batch
+    from reduction.points.table import is_campaign_file
 
-    files = find_inputs(expand_wildcards(inputs, keep_missing=True))
-    check_outputs(output, force=force, inputs=files)
-    batch = reducing.reduce_with_progress(
-        files,
-        Bench.load(bench) if bench else None,
-        Calibration.load(calibration) if calibration else None,
-        table_options,
-        jobs,
-    )
+    given = expand_wildcards(inputs, keep_missing=True)
+    campaign = None
+    if any(map(is_campaign_file, given)):
+        from reduction.campaign.campaign import Campaign
+
+        if len(given) > 1 or bench or calibration or table_options != type(table_options)():
+            raise InputError(
+                "A campaign file stands alone. Name further runs in its `inputs`, a bench file as "
+                "`bench`, and a calibration in a correction."
+            )
+        campaign = Campaign.load(given[0])
+        check_outputs(output, force=force, inputs=campaign.files().values())
+        batch: Batch = reducing.reduce_campaign(campaign, jobs)
+    else:
+        files = find_inputs(given)
+        check_outputs(output, force=force, inputs=files)
+        batch = reducing.reduce_with_progress(
+            files,
+            Bench.load(bench) if bench else None,
+            Calibration.load(calibration) if calibration else None,
+            table_options,
+            jobs,
+        )
     if plots:
-        reducing.plot_windows(batch, plots, force=force)
+        reducing.plot_windows(batch, plots, campaign, force=force)
     if len(batch.points):
         save_batch(batch, output, force=force)
         say_points(batch.points)

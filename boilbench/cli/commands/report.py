@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @reads_tables
 @takes_fit_options
 def command(
-    points: Annotated[list[Path], typer.Argument(help="Points tables.")],
+    points: Annotated[list[Path], typer.Argument(help="Points tables, or a campaign file.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The report (HTML).")],
     model: Annotated[str | None, MODEL] = None,
     against: Against = None,
@@ -41,16 +41,16 @@ def command(
     table_options: "TableOptions",
 ) -> None:
     """Write curves, fit, literature and budget as one HTML file."""
+    from boilbench.cli.inputs import load_points
     from boilbench.report.writing import check_report_path, write_report
     from fitting.model.options import FitOptions
     from fitting.regression.fit import fit
-    from reduction.points.table import read_points
 
     check_report_path(output, force=force)
     if model is None and fit_options != FitOptions():
         raise InputError("--where, --method and the like belong to a fit. Give --model as well.")
     files = expand_wildcards(points)
-    table = read_points(files, table_options)
+    table = load_points(files, table_options)
     try:
         fitted = fit(table, model, fit_options) if model else None
     except InputError as error:

@@ -1,0 +1,200 @@
+"""The campaign file, and the reduction of all its runs."""
+
+import glob
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any, Self
+
+from reduction.bench.surface import Surface
+from reduction.campaign import cache
+from reduction.campaign.correcting import CorrectedRun, channels_named
+from reduction.campaign.file import (
+    CONDITIONS,
+    CampaignFile,
+    Correction,
+    is_named,
+    is_pattern,
+)
+from reduction.campaign.job import CampaignRun, Job, Refusal
+from reduction.campaign.result import ReducedCampaign, assemble
+from reduction.pipeline.batch import Reduced, attempt_all, find_inputs, worth_processes
+from reduction.pipeline.provenance import describe, read_provenance
+from reduction.points.table import is_campaign_file
+from rig.common.errors import InputError, suggest
+from rig.common.settings import validate
+from rig.common.text import read_text
+from rig.wiring.bench import parse_toml
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Many runs, and the corrections that a campaign file makes to them.
+
+    Make one with `Campaign.load(path)`. The runs themselves are never changed.
+
+    Attributes
+    ----------
+    path : the campaign file.
+    text : its content.
+    title : its title, or "".
+    samples : the keys of [surface] that hold for each sample, by its name.
+    corrections : in the file's order. Messages and points count them from 1.
+    plan, figures : the tables [plan] and [[figures]], as written.
+
+    Examples
+    --------
+    >>> text = '''
+    ... inputs = ["rod.csv"]
+    ... bench = "rod.toml"
+    ... [[corrections]]
+    ... why = "The gauge block was 3 mm"
+    ... set = { gap = "3 mm" }
+    ... '''
+    >>> points = Campaign.parse(text, "data/campaign.toml").reduce().points
+    >>> print(points["gap_m"][0], points["corrections"][0])
+    0.003 1
+    """
+
+    path: Path
+    text: str = field(repr=False)
+    title: str
+    samples: dict[str, Surface] = field(repr=False)
+    corrections: list[Correction] = field(repr=False)
+    plan: dict[str, Any] = field(repr=False)
+    figures: list[dict[str, Any]] = field(repr=False)
+    _file: CampaignFile = field(repr=False)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read and validate a campaign file. No run is opened yet."""
+        return cls.parse(read_text(Path(path)), path)
+
+    @classmethod
+    def parse(cls, text: str, path: str | Path) -> Self:
+        """Validate `text` as if it stood in the file `path`, which need not exist."""
+        path = Path(path)
+        table = parse_toml(text, str(path))
+        if "channels" in table and "inputs" not in table:
+            raise InputError(
+                f"{path} is a bench or calibration file, not a campaign file. "
+                "`boilbench init --campaign FOLDER` starts one."
+            )
+        file = validate(CampaignFile, table, str(path), path.absolute())
+        corrections = [
+            validate(Correction, each, f"{path}: correction {number}", path.absolute())
+            for number, each in enumerate(file.corrections, start=1)
+        ]
+        return cls(path, text, file.title, file.samples, corrections, file.plan, file.figures, file)
+
+    def files(self) -> dict[str, Path]:
+        """The runs that `inputs` finds now, by name. Namesakes go by their paths."""
+        found: list[Path] = []
+        for pattern in self._file.inputs:
+            path = self.path.parent / pattern
+            if path.exists():
+                found.append(path)
+            elif is_pattern(pattern):
+                matches = glob.glob(pattern, root_dir=self.path.parent, recursive=True)  # noqa: PTH207
+                found += [self.path.parent / match for match in sorted(matches)]
+            else:
+                beside = os.listdir(path.parent) if path.parent.is_dir() else []  # noqa: PTH208
+                hint = suggest(path.name, beside) if beside else ""
+                raise InputError(f"{self.path}: inputs: {path} does not exist. {hint}".strip())
+        files = find_inputs(found, allow_empty=True)
+        stems = Counter(file.stem for file in files)
+        return {
+            file.stem if stems[file.stem] == 1 else str(self._place(file)): file for file in files
+        }
+
+    def reduce(
+        self, *, executor: Executor | None = None, on_done: Callable[[Path], None] | None = None
+    ) -> ReducedCampaign:
+        """Reduce the runs as corrected. Only those that have changed are reduced again.
+
+        Parameters
+        ----------
+        executor : where to reduce, if enough runs have changed to make that worthwhile.
+        on_done : called with each run's path once that is done.
+
+        Returns
+        -------
+        A `Batch` with `points`, `failures` and `warnings`, and besides `runs` by name and the
+        `suspicions` that the checks across runs have raised.
+        """
+        files = self.files()
+        self._check_run_names(files)
+        jobs = {path: self._job(name, path) for name, path in files.items()}
+        outcomes: dict[Path, CampaignRun | Refusal | str] = {}
+        for path, job in jobs.items():
+            if found := job.cached():
+                outcomes[path] = found
+                if on_done:
+                    on_done(path)
+        if stale := {path: job for path, job in jobs.items() if path not in outcomes}:
+            outcomes |= attempt_all(stale, executor if worth_processes(stale) else None, on_done)
+            cache.forget_unused()
+        runs, failures = [], {}
+        for path in jobs:
+            outcome = outcomes[path]
+            if isinstance(outcome, Refusal):
+                raise self._fault(outcome.number, f"in '{jobs[path].name}': {outcome.message}")
+            if isinstance(outcome, str):
+                failures[path] = outcome
+            else:
+                runs.append(outcome)
+        self._check_channel_names(runs)
+        places = {name: self._place(path) for name, path in files.items()}
+        return assemble(
+            self.path, self.text, self.corrections, self.samples, runs, failures, places
+        )
+
+    def open(self, run: Reduced) -> CorrectedRun:
+        """The readings of one of `reduce().runs` as corrected: its `run` and its `bench`."""
+        return self._job(getattr(run, "name", run.path.stem), run.path).corrected(run.started)
+
+    def _job(self, name: str, path: Path) -> Job:
+        place = self._place(path)
+        naming = {n: each for n, each in enumerate(self.corrections, start=1) if each.names(place)}
+        return Job(path, name, self._file.bench, naming, self.samples)
+
+    def _place(self, file: Path) -> PurePosixPath:
+        inside = file.is_relative_to(self.path.parent)
+        return PurePosixPath((file.relative_to(self.path.parent) if inside else file).as_posix())
+
+    def _fault(self, number: int, message: str) -> InputError:
+        return InputError(f"{self.path}: correction {number}: {message}")
+
+    def _check_run_names(self, files: dict[str, Path]) -> None:
+        places = [self._place(path) for path in files.values()]
+        for number, correction in enumerate(self.corrections, start=1):
+            names = [name for name in correction.runs or () if not is_pattern(name)]
+            for name in [*names, *filter(None, [correction.continues])]:
+                if not any(is_named(place, name) for place in places):
+                    raise self._fault(number, f"there is no run '{name}'. {suggest(name, files)}")
+
+    def _check_channel_names(self, runs: Iterable[CampaignRun]) -> None:
+        """A channel may be missing from some of a correction's runs, but not from all."""
+        known: dict[int, dict[str, Any]] = {}
+        for run in runs:
+            for number in run.corrections:
+                known.setdefault(number, {}).update(run.bench.channels)
+        for number, channels in known.items():
+            correction = self.corrections[number - 1]
+            for name in (name for name in channels_named(correction) if name not in channels):
+                if name in correction.drop:
+                    problem = f"drop: there is no channel '{name}'. {suggest(name, channels)}"
+                else:
+                    keys = [*channels, *CONDITIONS]
+                    problem = f"set: unknown key or channel '{name}'. {suggest(name, keys)}"
+                raise self._fault(number, problem)
+
+
+def provenance_of(path: Path) -> dict[str, Any] | None:
+    """How the points of a table or of a campaign file were made, where that is on record."""
+    if is_campaign_file(path):
+        return describe(Campaign.load(path).reduce()) | {"edited": False}
+    return read_provenance(path)

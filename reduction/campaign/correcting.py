@@ -1,0 +1,255 @@
+"""Corrections laid over one run in memory: over its bench file, its surface and its readings."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from reduction.bench.conditions import PRESSURE, SurfaceHistory, logged_conditions
+from reduction.bench.file import Bench
+from reduction.bench.surface import Surface
+from reduction.campaign.file import CONDITIONS, BenchFile, Correction, surface_field
+from rig.common.arrays import Indices
+from rig.common.errors import InputError
+from rig.common.settings import read_quantity
+from rig.common.units import Quantity
+from rig.runfile.run import Run, Status
+from rig.signals.calibrated import Signals
+from rig.wiring.bench import parse_toml
+
+NOBODY = -1
+_UNSET = "unset"
+_Table = dict[str, Any]
+
+
+class CorrectionError(InputError):
+    """The correction at `index` of those given cannot be made."""
+
+    def __init__(self, message: str, index: int) -> None:
+        super().__init__(message, index)
+        self.message, self.index = message, index
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """From `begin` on the run's clock, `bench` and `surface` hold, as made by `authors`."""
+
+    begin: float
+    bench: Bench
+    surface: Surface
+    authors: frozenset[int]
+
+
+@dataclass(frozen=True)
+class CorrectedRun:
+    """`authors` says, for each row of a changed channel, which correction gave its reading."""
+
+    run: Run
+    stretches: list[Stretch]
+    authors: dict[str, Indices]
+
+    @property
+    def bench(self) -> Bench:
+        return self.stretches[0].bench
+
+    @property
+    def surfaces(self) -> SurfaceHistory:
+        changes = [each.begin for each in self.stretches[1:]]
+        return SurfaceHistory(changes, [each.surface for each in self.stretches])
+
+
+def correct_run(
+    run: Run, own: BenchFile, corrections: Sequence[Correction], samples: Mapping[str, Surface]
+) -> CorrectedRun:
+    """Later corrections win. They are known by their places in `corrections`."""
+    start = float(run.time[0])
+    logged = logged_conditions(run)
+    edges = {time for time, _, _ in logged}
+    for each in corrections:
+        if each.between and (_changes_bench(each) or set(each.set) & set(CONDITIONS)):
+            edges |= {start + each.between[0], math.nextafter(start + each.between[1], math.inf)}
+    stretches: list[Stretch] = []
+    benches: dict[tuple[int, ...], tuple[Bench, set[int]]] = {}
+    for begin in sorted({start} | {edge for edge in edges if start < edge <= run.time[-1]}):
+        active = {i: each for i, each in enumerate(corrections) if _holds(each, start, begin)}
+        of_bench = {index: each for index, each in active.items() if _changes_bench(each)}
+        if tuple(of_bench) not in benches:
+            benches[tuple(of_bench)] = correct_bench(own, of_bench)
+        bench, authors = benches[tuple(of_bench)]
+        so_far = {key: value for time, key, value in logged if time <= begin}
+        conditions, setters = _conditions(bench, samples, so_far, active)
+        if (pressure := conditions.pop(PRESSURE)) != _pressure_of(bench):
+            try:
+                bench = bench.at_pressure(pressure)
+            except InputError as error:
+                if PRESSURE not in setters:
+                    raise
+                raise CorrectionError(f"set.pressure: {error}", setters[PRESSURE]) from None
+        surface, more = bench.surface.model_copy(update=conditions), set(setters.values())
+        stretch = Stretch(begin, bench, surface, frozenset(authors | more))
+        is_logged = any(time == begin for time, _, _ in logged)
+        if (
+            not stretches
+            or is_logged
+            or replace(stretch, begin=stretches[-1].begin) != stretches[-1]
+        ):
+            stretches.append(stretch)
+    # The stretches hold the pressure now, and reduction must not take it from the run again.
+    events = [e for e in run.events if (e.kind, e.name) != ("condition", PRESSURE)]
+    run = replace(run, events=events)
+    run, by_row = _correct_readings(run, stretches[0].bench, corrections)
+    return CorrectedRun(run, stretches, by_row)
+
+
+def channels_named(correction: Correction) -> list[str]:
+    set_here = [key for key in correction.set if key not in CONDITIONS]
+    return [*set_here, *correction.drop]
+
+
+def _changes_bench(correction: Correction) -> bool:
+    return bool(correction.bench or correction.calibration)
+
+
+def _holds(correction: Correction, start: float, moment: float) -> bool:
+    begin, end = correction.between or (0, math.inf)
+    return start + begin <= moment <= start + end
+
+
+def correct_bench(own: BenchFile, corrections: Mapping[int, Correction]) -> tuple[Bench, set[int]]:
+    """The bench, and the corrections that have left a mark on it. Only the last must be valid."""
+    table = parse_toml(own.text, own.source)
+    bench, culprit = _validated(table, own), NOBODY
+    authors: dict[tuple[str, ...], int] = {}
+    for index, correction in corrections.items():
+        old_bench, old = bench, dict(_leaves(table))
+        if isinstance(correction.bench, BenchFile):
+            own = correction.bench
+            table = parse_toml(own.text, own.source)
+        try:
+            table = _corrected_table(table, correction)
+        except InputError as error:
+            raise CorrectionError(str(error), index) from None
+        bench, new = _validated(table, own), dict(_leaves(table))
+        if isinstance(bench, str) and bench != old_bench:
+            culprit = index
+        if isinstance(bench, str) or isinstance(old_bench, str) or dict(bench) != dict(old_bench):
+            authors |= {key: index for key in old | new if old.get(key) != new.get(key)}
+    if isinstance(bench, str):
+        raise InputError(bench) if culprit == NOBODY else CorrectionError(bench, culprit)
+    return bench, set(authors.values())
+
+
+def _validated(table: _Table, origin: BenchFile) -> Bench | str:
+    try:
+        return Bench.of_table(table, text=origin.text, source=origin.source, path=origin.path)
+    except InputError as error:
+        return str(error)
+
+
+def _corrected_table(table: _Table, correction: Correction) -> _Table:
+    if isinstance(correction.bench, dict):
+        table = _merged(table, correction.bench)
+    if correction.calibration:
+        table = table | {"channels": correction.calibration.laid_over(table.get("channels", {}))}
+    return table
+
+
+def _merged(table: _Table, changes: _Table) -> _Table:
+    merged = dict(table)
+    for key, value in changes.items():
+        if isinstance(value, dict):
+            merged[key] = _merged(table[key] if isinstance(table.get(key), dict) else {}, value)
+        elif value == _UNSET:
+            merged.pop(key, None)
+        else:
+            merged[key] = value
+    return merged
+
+
+def _leaves(table: _Table, above: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, (*above, key))
+        else:
+            yield (*above, key), value
+
+
+def _pressure_of(bench: Bench) -> str | Quantity | None:
+    return bench.pool.pressure if bench.pool else None
+
+
+def _conditions(
+    bench: Bench,
+    samples: Mapping[str, Surface],
+    logged: _Table,
+    corrections: Mapping[int, Correction],
+) -> tuple[_Table, dict[str, int]]:
+    """The surface's keys and the pressure, and the correction that gave each.
+
+    The bench file gives way to the sample, that to what was logged, and that to `set`.
+    """
+    changes = [
+        (index, surface_field(key), value)
+        for index, correction in corrections.items()
+        for key, value in correction.set.items()
+        if key in CONDITIONS
+    ]
+    own_name = logged.get("name", bench.surface.name)
+    name = [own_name, *(value for _, key, value in changes if key == "name")][-1]
+    sample = samples.get(name, Surface())
+    stated = _pressure_of(bench)
+    values = dict(bench.surface) | {key: getattr(sample, key) for key in sample.model_fields_set}
+    values |= {PRESSURE: stated} | logged
+    if isinstance(stated, str):  # a gauge that is read knows better than a value that was typed
+        values[PRESSURE] = stated
+    authors = {}
+    for index, key, value in changes:
+        if not is_same(values[key], value):
+            values[key], authors[key] = value, index
+    return values, authors
+
+
+def is_same(old: object, new: object) -> bool:
+    """Whether `new` tells nothing new. "0.3 cm" and "3 mm" differ in their last bit."""
+    if isinstance(old, Quantity) and isinstance(new, Quantity):
+        return math.isclose(old.value, new.value) and (not new.u or math.isclose(old.u, new.u))
+    return old == new
+
+
+def _correct_readings(
+    run: Run, bench: Bench, corrections: Sequence[Correction]
+) -> tuple[Run, dict[str, Indices]]:
+    """A channel that this run's bench lacks is passed over: other runs may have it."""
+    authors: dict[str, Indices] = {}
+    for index, correction in enumerate(corrections):
+        begin, end = correction.between or (0, math.inf)
+        for name in (name for name in channels_named(correction) if name in bench.channels):
+            dropped = name in correction.drop
+            value = math.nan if dropped else _reading(bench, name, correction.set[name], index)
+            trace = Signals(run, bench, [name]).trace(name)
+            rows = (run.time >= run.time[0] + begin) & (run.time <= run.time[0] + end)
+            rows &= ~np.isclose(trace.values, value, rtol=1e-12, atol=0, equal_nan=True)
+            authors[name] = np.where(rows, index, authors.get(name, NOBODY))
+            status = np.uint8(Status.DISABLED if dropped else Status.OK)
+            values, codes = (
+                np.where(rows, value, trace.values),
+                np.where(rows, status, trace.status),
+            )
+            changed = replace(trace, values=values, status=codes)
+            traces = {key: changed if old is trace else old for key, old in run.channels.items()}
+            run = replace(run, channels=traces)
+    return run, authors
+
+
+def _reading(bench: Bench, name: str, given: Any, index: int) -> float:
+    """As the instrument should have given it: in its own unit, and before any calibration."""
+    channel = bench.channels[name]
+    try:
+        value = read_quantity(given, channel.unit, signed=True, difference=channel.differential)
+        if value.u:
+            raise InputError(f"a reading's uncertainty belongs to its channel: channels.{name}.u.")
+    except InputError as error:
+        raise CorrectionError(f"set.{name}: {error}", index) from None
+    return value.value

@@ -1,0 +1,186 @@
+"""The work on one run of a campaign: taken from the cache, or done and put there."""
+
+import hashlib
+import inspect
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from reduction.bench.surface import Surface
+from reduction.campaign import cache
+from reduction.campaign.correcting import CorrectedRun, CorrectionError, correct_bench, correct_run
+from reduction.campaign.file import BenchFile, Correction
+from reduction.campaign.one_run import reduce_corrected
+from reduction.pipeline.batch import Reduced
+from reduction.pipeline.one_run import watched_signals
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.errors import InputError
+from rig.common.output import file_hash
+from rig.convert.importing import is_run_file, load_input
+from rig.runfile.run import Event, Run
+
+
+@dataclass(frozen=True)
+class CampaignRun(Reduced):
+    """One run of a campaign, as corrected.
+
+    `bench` is the one that holds at its start, and `surfaces` are all that it had. `reduction`
+    has its points and windows on its own clock; in the campaign's table they are `rows`.
+    `sensors` are the temperatures in K at its points, and `touched` says which of `corrections`
+    (numbered from 1, as in the file) touched each. `fingerprint` is a hash of the readings alone.
+    """
+
+    name: str
+    duration: float  # s
+    events: list[Event]
+    surfaces: list[Surface]
+    sensors: dict[str, Array]
+    touched: Mask
+    fingerprint: str
+    corrections: tuple[int, ...] = ()
+    continues: str = ""
+    rows: range = range(0)
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A result holds while the samples and the files that went into it are as they were."""
+
+    run: CampaignRun
+    samples: dict[str, Surface | None]
+    files: dict[Path, str]
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """The correction of this `number` cannot be made in a run."""
+
+    number: int
+    message: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """`corrections` are those that name the run, by number. Its start decides which apply."""
+
+    path: Path
+    name: str
+    bench: BenchFile | None
+    corrections: dict[int, Correction]
+    samples: Mapping[str, Surface]
+
+    def cached(self) -> CampaignRun | None:
+        try:
+            sha256 = file_hash(self.path)
+            if (started := cache.fetch(self._key(sha256))) is None:
+                return None
+            chosen = self._chosen(started)
+            entry: _Entry | None = cache.fetch(self._key(sha256, chosen))
+            if (
+                entry is None
+                or any(self.samples.get(name) != was for name, was in entry.samples.items())
+                or any(file_hash(path) != was for path, was in entry.files.items())
+            ):
+                return None
+        except OSError:
+            return None
+        return replace(entry.run, path=self.path, corrections=tuple(chosen))
+
+    def __call__(self) -> CampaignRun | Refusal:
+        sha256 = file_hash(self.path)
+        chosen = self._chosen(math.nan)
+        try:
+            run, own = self._load(chosen)
+            if chosen != (chosen := self._chosen(float(run.utc[0]))) and not is_run_file(self.path):
+                run, own = self._load(chosen)
+            corrected = correct_run(run, own, list(chosen.values()), self.samples)
+            reduction, touched = reduce_corrected(corrected, list(chosen.values()))
+        except CorrectionError as error:
+            return Refusal(list(chosen)[error.index], error.message)
+        result = CampaignRun(
+            *(self.path, sha256, float(run.utc[0]), corrected.bench, reduction),
+            name=self.name,
+            duration=float(run.time[-1] - run.time[0]),
+            events=[replace(event, time=event.time - run.time[0]) for event in run.events],
+            surfaces=[stretch.surface for stretch in corrected.stretches],
+            sensors=_sensor_means(corrected, reduction.windows.start, reduction.windows.stop),
+            touched=touched,
+            fingerprint=_fingerprint(run),
+            corrections=tuple(chosen),
+        )
+        if file_hash(self.path) == sha256:  # else it is being recorded
+            samples = {each.name: self.samples.get(each.name) for each in result.surfaces}
+            cache.store(self._key(sha256), result.started)
+            cache.store(self._key(sha256, chosen), _Entry(result, samples, _files(corrected)))
+        return result
+
+    def corrected(self, started: float) -> CorrectedRun:
+        chosen = self._chosen(started)
+        return correct_run(*self._load(chosen), list(chosen.values()), self.samples)
+
+    def _chosen(self, started: float) -> dict[int, Correction]:
+        return {number: each for number, each in self.corrections.items() if each.covers(started)}
+
+    def _load(self, chosen: dict[int, Correction]) -> tuple[Run, BenchFile]:
+        """A table's columns are found by its bench file, so that is corrected first."""
+        whole = {index: each for index, each in enumerate(chosen.values()) if not each.between}
+        files = [self.bench, *(each.bench for each in whole.values())]
+        own = next((file for file in files if isinstance(file, BenchFile)), None)
+        if is_run_file(self.path):
+            run = load_input(self.path)
+            if run.bench_text:
+                path = Path(run.bench_path) if run.bench_path else None
+                own = BenchFile(run.bench_text, f"the bench file stored in '{self.name}'", path)
+        elif own:
+            run = load_input(self.path, correct_bench(own, whole)[0])
+        if own is None:
+            raise InputError('it holds no bench file. Give the campaign one: bench = "bench.toml".')
+        if not len(run):
+            raise InputError("it holds no readings.")
+        return replace(run, name=self.name), own
+
+    def _key(self, sha256: str, chosen: dict[int, Correction] | None = None) -> str:
+        """Without `chosen`, that of the run's start. Reasons and numbers change no result."""
+        if chosen is not None:
+            actions = [
+                (c.between, c.set, c.bench, c.calibration, c.drop, c.points)
+                for c in chosen.values()
+            ]
+            return cache.key_of(sha256, self.path.name, self.name, self.bench, actions)
+        if is_run_file(self.path):
+            return cache.key_of(sha256)
+        benches = [each.bench for each in self.corrections.values() if each.bench]
+        return cache.key_of(sha256, self.path.name, self.bench, benches)
+
+
+def _files(corrected: CorrectedRun) -> dict[Path, str]:
+    """With the section's own source, which may belong to another package."""
+    benches = [
+        each.bench.model_copy(update={"surface": each.surface}) for each in corrected.stretches
+    ]
+    paths = {path for bench in benches for path in bench.named_files()}
+    paths.add(Path(inspect.getfile(type(corrected.bench.section))))
+    return {path: file_hash(path) for path in paths if path.is_file()}
+
+
+def _sensor_means(corrected: CorrectedRun, start: Indices, stop: Indices) -> dict[str, Array]:
+    begins = [stretch.begin for stretch in corrected.stretches]
+    stretch_of = np.searchsorted(begins, corrected.run.time[start], side="right") - 1
+    means: dict[str, Array] = {}
+    for place, stretch in enumerate(corrected.stretches):
+        here = stretch_of == place
+        for name, values in watched_signals(corrected.run, stretch.bench).items():
+            total, count = (np.append(0, np.nancumsum(x)) for x in (values, np.isfinite(values)))
+            read = count[stop] - count[start]
+            mean = (total[stop] - total[start]) / np.where(2 * read > stop - start, read, np.nan)
+            means.setdefault(name, np.full(len(start), np.nan))[here] = mean[here]
+    return means
+
+
+def _fingerprint(run: Run) -> str:
+    """The same for a table and the run imported from it, whatever the channels are called."""
+    digests = (hashlib.sha256(trace.values.tobytes()).digest() for trace in run.channels.values())
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()

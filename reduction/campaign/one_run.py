@@ -1,0 +1,159 @@
+"""A corrected run to its points, each with the corrections that touched it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from reduction.bench.file import Bench
+from reduction.campaign.correcting import NOBODY, CorrectedRun, CorrectionError
+from reduction.campaign.file import Correction
+from reduction.features import label_points
+from reduction.pipeline.measurement import channels_read
+from reduction.pipeline.one_run import Reduction, choose_windows, reduce_run
+from reduction.points.table import join_points
+from reduction.steady import Selection
+from rig.common.arrays import Array, Indices, Mask
+
+_FIGURES = ("drift", "remaining", "u_remaining")
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    """Windows, and the correction that chose them."""
+
+    windows: Selection
+    author: int = NOBODY
+
+
+def reduce_corrected(
+    corrected: CorrectedRun, corrections: Sequence[Correction]
+) -> tuple[Reduction, Mask]:
+    """The reduction, and which corrections (columns) touched each of its points (rows)."""
+    run, surfaces = corrected.run, corrected.surfaces
+    choices = _choose(corrected, corrections)
+    notes = [note for chosen in choices for note in chosen.windows.warnings]
+    begins = [stretch.begin for stretch in corrected.stretches]
+    parts: list[Reduction] = []
+    touched: list[Mask] = []
+    excluded: list[Mask] = []
+    for chosen in choices:
+        stretch_of = np.searchsorted(begins, run.time[chosen.windows.start], side="right") - 1
+        for bench, members in _by_bench(corrected, stretch_of):
+            windows = replace(_subset(chosen.windows, members), warnings=notes)
+            parts.append(reduce_run(run, bench, windows=windows, surfaces=surfaces))
+            marks = _touched(corrected, bench, windows, stretch_of[members], len(corrections))
+            excluder = _excluders(run.time, windows, corrections, chosen.author)
+            marks[:, chosen.author] = True
+            marks[np.arange(len(windows)), excluder] = True
+            touched.append(marks[:, :NOBODY])
+            excluded.append(excluder != NOBODY)
+    if not parts:
+        nothing = reduce_run(run, corrected.bench, windows=choices[0].windows, surfaces=surfaces)
+        return nothing, np.zeros((0, len(corrections)), bool)
+    order = np.argsort(np.concatenate([part.windows.start for part in parts]), kind="stable")
+    reduction = _merged(parts, order, np.concatenate(excluded)[order])
+    dropped = {name for correction in corrections for name in correction.drop}
+    return _with_drops_named(reduction, dropped), np.concatenate(touched)[order]
+
+
+def _choose(corrected: CorrectedRun, corrections: Sequence[Correction]) -> list[_Chosen]:
+    run, bench, surfaces = corrected.run, corrected.bench, corrected.surfaces
+    choices = [_Chosen(choose_windows(run, bench, surfaces))]
+    for index, correction in enumerate(corrections):
+        if correction.points not in ("add", "replace") or not correction.between:
+            continue
+        if choices[0].windows.method == "transient":
+            raise CorrectionError("a ramp has a point for every row, and takes no more.", index)
+        given = {"windows": (correction.between,), "exclude": (), "tail_rows": None}
+        with_window = bench.model_copy(update={"steady": bench.steady.model_copy(update=given)})
+        window = choose_windows(run, with_window, surfaces)
+        if correction.points == "replace" and len(window):
+            for place, chosen in enumerate(choices):
+                kept = ~_overlapping(run.time, chosen.windows, correction.between)
+                choices[place] = replace(chosen, windows=_subset(chosen.windows, kept))
+        choices.append(_Chosen(window, index))
+    return choices
+
+
+def _by_bench(corrected: CorrectedRun, stretch_of: Indices) -> list[tuple[Bench, Mask]]:
+    """Each bench that holds for some of the windows, with those windows."""
+    benches = {id(stretch.bench): stretch.bench for stretch in corrected.stretches}
+    owners = np.array([id(stretch.bench) for stretch in corrected.stretches])[stretch_of]
+    return [(bench, owners == key) for key, bench in benches.items() if key in owners]
+
+
+def _touched(
+    corrected: CorrectedRun, bench: Bench, windows: Selection, stretch_of: Indices, count: int
+) -> Mask:
+    """With a spare last column, which takes the marks of `NOBODY`."""
+    marks = np.zeros((len(windows), count + 1), bool)
+    for place, stretch in enumerate(corrected.stretches):
+        marks[np.ix_(stretch_of == place, list(stretch.authors))] = True
+    for name in corrected.authors.keys() & channels_read(bench):
+        for author in np.unique(corrected.authors[name]):
+            rows_before = np.append(0, np.cumsum(corrected.authors[name] == author))
+            marks[:, author] |= rows_before[windows.stop] > rows_before[windows.start]
+    return marks
+
+
+def _excluders(
+    time: Array, windows: Selection, corrections: Sequence[Correction], chosen_by: int
+) -> Indices:
+    """The first correction to exclude each window after it was chosen."""
+    excluder = np.full(len(windows), NOBODY)
+    for index, correction in enumerate(corrections):
+        if correction.points == "exclude" and index > chosen_by:
+            overlaps = _overlapping(time, windows, correction.between or (0, np.inf))
+            excluder[overlaps & (excluder == NOBODY)] = index
+    return excluder
+
+
+def _overlapping(time: Array, windows: Selection, between: tuple[float, float]) -> Mask:
+    """A window that only touches the span's end does not overlap it."""
+    first, last = time[windows.start] - time[0], time[windows.stop - 1] - time[0]
+    begin, end = between
+    return np.asarray(((first < end) & (last > begin)) | ((first >= begin) & (last <= end)))
+
+
+def _subset(windows: Selection, which: Mask | Indices) -> Selection:
+    figures: dict[str, Any] = {
+        figure: {name: values[which] for name, values in getattr(windows, figure).items()}
+        for figure in _FIGURES
+    }
+    return replace(windows, start=windows.start[which], stop=windows.stop[which], **figures)
+
+
+def _merged(parts: list[Reduction], order: Indices, excluded: Mask) -> Reduction:
+    if len(parts) == 1 and not excluded.any():
+        return parts[0]
+    points = join_points(part.points for part in parts).iloc[order].reset_index(drop=True)
+    flags = points["flags"].mask(excluded, ("excluded;" + points["flags"]).str.rstrip(";"))
+    points = points.assign(point=np.arange(1, len(points) + 1), flags=flags)
+    each = [part.windows for part in parts]
+    figures: dict[str, Any] = {
+        figure: {n: np.concatenate([getattr(w, figure)[n] for w in each]) for n in each[0].drift}
+        for figure in _FIGURES
+    }
+    start, stop = np.concatenate([(w.start, w.stop) for w in each], axis=1)
+    windows = replace(each[0], start=start, stop=stop, **figures)
+    details: dict[str, list[str]] = {}
+    for part in parts:
+        for flag, particulars in part.details.items():
+            details.setdefault(flag, []).extend(particulars)
+    return replace(
+        parts[0],
+        points=label_points(points) if "regime" in points else points,
+        windows=_subset(windows, order),
+        remarks=list(dict.fromkeys(remark for part in parts for remark in part.remarks)),
+        details=details,
+    )
+
+
+def _with_drops_named(reduction: Reduction, dropped: set[str]) -> Reduction:
+    if not dropped or "sensor_failed" not in reduction.details:
+        return reduction
+    meant = {f"{name} is mostly missing": f"{name} is dropped by a correction" for name in dropped}
+    failed = [meant.get(detail, detail) for detail in reduction.details["sensor_failed"]]
+    return replace(reduction, details=reduction.details | {"sensor_failed": failed})

@@ -1,0 +1,120 @@
+"""A first campaign file, written from the runs that are there."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from reduction.campaign.checks.suspicion import toml_key, toml_value
+from reduction.pipeline.batch import find_inputs
+from reduction.properties.tables import TABLE_ENDINGS
+from rig.common.errors import InputError
+from rig.common.text import read_text
+from rig.common.wording import counted, printable
+from rig.convert.importing import is_run_file, load_input
+from rig.wiring.bench import parse_toml
+
+_HEADING = """\
+# Runs never change. This file holds all that was learnt about them later.
+# `boilbench review` edits it, and reduce, info, fit, compare, features and report take it as input.
+"""
+_SAMPLES = """
+# The keys of [surface] for each sample. They win over the bench file in every run of that name.
+"""
+_CORRECTIONS = """
+# Later corrections win. To use this example, take away its # signs.
+#
+# [[corrections]]
+# why = "The gauge block was 3 mm"
+# runs = [{run}]      # names or globs; or from = 2026-03-01 and until = 2026-03-31
+# between = ["20 min", "55 min"]      # only this part of each run
+# set = {{ gap = "3 mm" }}      # a key of [surface], surface (its name), a channel, or pressure
+#
+# In place of `set`, or beside it:
+# bench = {{ section.diameter = "30.2 mm +- 0.05 mm" }}
+# calibration = "april.toml"
+# drop = ["T3"]
+# points = "exclude"      # or "add" or "replace", with `between`
+# continues = {run}
+"""
+
+
+def inputs_under(folder: Path) -> list[Path]:
+    """The folder and those in it that hold runs, or else tables, or else the folder alone."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder.")
+    inside = sorted(each for each in folder.iterdir() if each.is_dir() and each.name[0] != ".")
+    files = {each: find_inputs(each, allow_empty=True) for each in [folder, *inside]}
+    with_runs = [each for each, found in files.items() if any(map(is_run_file, found))]
+    return with_runs or [each for each, found in files.items() if found] or [folder]
+
+
+def starting_text(inputs: Sequence[Path], path: Path) -> str:
+    """The text of a campaign file at `path` for these runs and folders. It corrects nothing."""
+    folder = path.resolve().parent
+    files = find_inputs(inputs, allow_empty=True)
+    lines = [
+        f"title = {toml_value(folder.name)}",
+        f"inputs = {toml_value([_from(folder, each) for each in inputs])}"
+        "      # files, folders or globs; new runs are found by themselves",
+    ]
+    benches = _bench_files([folder, *inputs]) if not all(map(is_run_file, files)) else []
+    sign = "" if len(benches) == 1 else "# "
+    for bench in benches or [folder / "bench.toml"]:
+        named = toml_value(_from(folder, bench))
+        lines.append(f"{sign}bench = {named}      # for inputs that carry none, such as tables")
+    samples = "\n".join(_sample_tables(files)) or '# [samples."felt 2"]\n# thickness = "1 mm"\n'
+    example = toml_value(files[0].stem if files else "march-*")
+    return "".join(
+        [
+            _HEADING,
+            *(f"{line}\n" for line in lines),
+            _SAMPLES,
+            samples,
+            _CORRECTIONS.format(run=example),
+        ]
+    )
+
+
+def _from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.resolve().as_posix()
+
+
+def _bench_files(folders: Sequence[Path]) -> list[Path]:
+    found = []
+    for path in sorted({file.resolve() for each in folders for file in each.glob("*.toml")}):
+        with suppress(InputError):
+            if "section" in parse_toml(read_text(path), path.name):
+                found.append(path)
+    return found
+
+
+def _sample_tables(files: Sequence[Path]) -> Iterator[str]:
+    """Where runs differ on a key, each value is only offered: to choose would hide a mistake."""
+    stated: dict[str, list[dict[str, Any]]] = {}
+    for file in filter(is_run_file, files):
+        with suppress(InputError, OSError):  # reducing will tell
+            run = load_input(file)
+            surface = parse_toml(run.bench_text, run.name).get("surface", {})
+            stated.setdefault(surface.get("name", ""), []).append(surface)
+            for event in run.events:
+                if (event.kind, event.name) == ("condition", "surface"):
+                    stated.setdefault(event.text, [])
+    for name in sorted(filter(None, stated)):
+        lines, tables = [f"[samples.{toml_key(name)}]"], stated[name]
+        for key in dict.fromkeys(k for table in tables for k in table if k not in ("name", "gap")):
+            values = [toml_value(table[key]) for table in tables if key in table]
+            if any(ending in values[0].lower() for ending in TABLE_ENDINGS):
+                continue  # a path, which counts from the bench file's folder
+            if values == values[:1] * len(tables):
+                lines.append(f"{key} = {values[0]}")
+                continue
+            lines += [
+                printable(f"# {key} = {value}      # in {counted(values.count(value), 'run(s)')}")
+                for value in dict.fromkeys(values)
+            ]
+        yield "\n".join(lines) + "\n"
