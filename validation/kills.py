@@ -39,7 +39,7 @@ class Counting(ManualDriver):
     """Gives row n the values n + channel/100."""
 
     def __init__(self, wiring: Wiring, given: c_longlong) -> None:
-        super().__init__("counter", wiring.channels)
+        super().__init__("counter", wiring.instruments["counter"], wiring.channels)
         self.given = given
 
     def read(self) -> dict[str, Reading]:

@@ -71,9 +71,10 @@ class Link:
         if not self._users:
             self._close()
 
-    def send(self, request: bytes) -> None:
+    def send(self, request: bytes, *, drop_waiting: bool = True) -> None:
         """Write a request. What came before it cannot be its reply, and is dropped."""
-        self.drop_waiting()
+        if drop_waiting:
+            self.drop_waiting()
         self._note("sent", request)
         with self._port() as port:
             port.write(request)

@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Generic
+from typing import Any, Generic
 
 from rig.channels import Channel
 from rig.common.units import conversion, same_kind
@@ -43,6 +43,7 @@ class VirtualInstrument(ABC, Generic[PortSettingsT]):
         self.settings = settings
         self.channels = channels
         self.faults: set[str] = set()
+        self.memory: dict[str, Any] = {}  # what it has been set to
         self._measure = measure
         self.set_up()
 

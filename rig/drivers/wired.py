@@ -4,7 +4,7 @@ import os
 import re
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
@@ -30,14 +30,19 @@ def _known_unit(unit: str) -> str:
 Unit = Annotated[str, AfterValidator(_known_unit)]
 
 
-def preset_among(names: Iterable[str]) -> BeforeValidator:
-    """Annotates a `preset` key, which may be spelled in any case, with or without its hyphen."""
+def preset_named(given: Any, names: Iterable[str]) -> str | None:
+    """A preset may be spelled in any case, with or without its hyphen."""
     known = {name.replace("-", "").casefold(): name for name in names}
+    return known.get(str(given).replace("-", "").casefold())
+
+
+def preset_among(names: Collection[str]) -> BeforeValidator:
+    """Annotates a `preset` key."""
 
     def read(given: Any) -> str:
-        if name := known.get(str(given).replace("-", "").casefold()):
+        if name := preset_named(given, names):
             return name
-        raise InputError(f"unknown preset '{given}'. {suggest(str(given), known.values())}")
+        raise InputError(f"unknown preset '{given}'. {suggest(str(given), names)}")
 
     return BeforeValidator(read)
 

@@ -1,4 +1,4 @@
-"""SCPI instruments: the WT310, GPM-8213, DC supplies, the 34970A, and free queries."""
+"""SCPI instruments: the WT310, GPM-8213, DC supplies, the 34970A, the DAQ6510, and free queries."""
 
 from rig.drivers.entry import DriverEntry
 from rig.drivers.scpi.driver import ScpiDriver, ScpiSettings, probe

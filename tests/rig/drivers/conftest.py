@@ -12,10 +12,12 @@ class ScriptedPort:
         self.script = script
         self.sent = []
         self.waiting = b""
+        self.late = b""  # comes only with the next request, ahead of that one's reply
 
     def write(self, request):
         self.sent.append(request)
-        reply = self.script.get(request, b"")
+        self.waiting, self.late = self.waiting + self.late, b""
+        reply = self.script(request) if callable(self.script) else self.script.get(request, b"")
         if isinstance(reply, list):
             reply = reply.pop(0) if len(reply) > 1 else reply[0]
         self.waiting += reply

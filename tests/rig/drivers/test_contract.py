@@ -36,6 +36,11 @@ CASES = {
         'input = 101, unit = "K", thermocouple = "K"',
         *KELVIN[1:],
     ),
+    "DAQ6510": (
+        'driver = "scpi", preset = "DAQ6510"',
+        'input = 201, unit = "K", thermocouple = "T"',
+        *KELVIN[1:],
+    ),
     "queries": ('driver = "scpi", queries.power = { query = "P?", unit = "W" }', *KILOWATTS),
     "lines": ('driver = "lines"', *KELVIN),
 }

@@ -1,0 +1,19 @@
+"""A DC supply that is only read."""
+
+import re
+from typing import Any
+
+from rig.drivers.scpi.presets.base import Inputs, Preset, voltage_and_current
+from rig.drivers.scpi.replies import Query, listed
+from rig.drivers.twin import VirtualInstrument
+
+
+class ReadOnlySupply(Preset):
+    def inputs(self) -> Inputs:
+        # VOLT? and CURR? would give the set points, and few supplies know MEAS:POW?.
+        voltage, current = Query(query="MEAS:VOLT?", unit="V"), Query(query="MEAS:CURR?", unit="A")
+        return {"voltage": (voltage,), "current": (current,), "power": (voltage, current)}
+
+    def simulate(self, twin: VirtualInstrument[Any], command: str) -> str:
+        found = re.fullmatch(r":?MEAS\w*:(VOLT|CURR)\w*\?", command)
+        return listed([voltage_and_current(twin)[found[1] == "CURR"]]) if found else ""
