@@ -1,6 +1,7 @@
-"""Conductivity of solids: a constant, a known metal, or the user's table against temperature."""
+"""The one table of solids, and how a bench file names one or gives its own."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,27 +10,50 @@ from pydantic import PlainValidator, ValidationInfo
 
 from reduction.properties.tables import is_table, read_properties
 from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError, suggest
 from rig.common.settings import beside_bench_file, is_constant, read_quantity
 from rig.common.units import Quantity, parse_quantity
 
 _HO = "Ho, Powell and Liley, 1972"
 _INCROPERA = "Incropera et al., Fundamentals of Heat and Mass Transfer, table A.1"
+_TYPICAL = "typical values, from the monograph on fire protection"
+
+Curve = Callable[[Array], Array]
+Property = float | Curve
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """A property known at some temperatures in K: linear between them, level beyond."""
+
+    temperatures: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __call__(self, temperature: Array) -> Array:
+        return np.interp(temperature, self.temperatures, self.values)
+
+
+def at(quantity: Property, temperature: Array | float) -> Array:
+    """A property at temperatures in K."""
+    kelvin = np.asarray(temperature, dtype=float)
+    return np.broadcast_to(quantity(kelvin) if callable(quantity) else quantity, kelvin.shape)
 
 
 @dataclass(frozen=True)
 class Solid:
     """Conductivity `k` in W/(m K) at temperatures `T` in K, or one constant where `T` is empty.
 
-    `factor` is 1 with the relative uncertainty of the whole curve. `heat_capacity` is per
-    volume, in J/(m³ K), at 300 K.
+    `capacity` is the heat capacity per volume in J/(m³ K), and both hold between the temperatures
+    `known`. `factor` is 1 with the relative uncertainty of the whole curve of conductivity.
     """
 
     name: str
     source: str
     T: tuple[float, ...]
     k: tuple[float, ...]
-    heat_capacity: float | None = None
+    capacity: Property | None = None
+    known: tuple[float, float] = (0.0, np.inf)
     factor: Quantity = Quantity(1.0)  # noqa: RUF009 (immutable)
     path: Path | None = None
 
@@ -39,22 +63,106 @@ class Solid:
             return np.asarray(self.k[0])
         return np.interp(temperature, self.T, self.k)
 
+    @property
+    def heat_capacity(self) -> float | None:
+        """Per volume, in J/(m³ K), at 300 K."""
+        return None if self.capacity is None else float(at(self.capacity, 300))
+
+
+def _steel_capacity(temperature: Array) -> Array:
+    t = temperature - ZERO_CELSIUS
+    specific = np.select(
+        [t < 600, t < 735, t < 900],
+        [
+            425 + 0.773 * t - 1.69e-3 * t**2 + 2.22e-6 * t**3,
+            666 + 13002 / (738 - np.minimum(t, 735)),
+            545 + 17820 / (np.maximum(t, 735) - 731),
+        ],
+        650.0,
+    )
+    return np.asarray(7850 * specific)
+
+
+def _celsius(low: float, high: float) -> tuple[float, float]:
+    return low + ZERO_CELSIUS, high + ZERO_CELSIUS
+
+
+def _typical(name: str, k: float, capacity: float, low: float = 0, high: float = 100) -> Solid:
+    """Values at 20 °C in W/(m K) and MJ/(m³ K), which are trusted from `low` to `high` °C."""
+    return Solid(name, _TYPICAL, (), (k,), capacity * 1e6, _celsius(low, high))
+
+
+def _rows(name: str, *rows: tuple[float, float, float]) -> Solid:
+    """Rows of °C, W/(m K) and MJ/(m³ K)."""
+    celsius, k, capacity = zip(*rows, strict=True)
+    kelvin = tuple(each + ZERO_CELSIUS for each in celsius)
+    curve = Tabulated(kelvin, tuple(each * 1e6 for each in capacity))
+    return Solid(name, _TYPICAL, kelvin, k, curve, _celsius(0, celsius[-1]))
+
 
 _KELVIN = (100, 150, 200, 250, 300, 400, 500, 600, 800)
+
+# Known well enough to measure a flux with. Heat capacities above 300 K are typical values.
 METALS = {
     metal.name: metal
     for metal in [
-        Solid("copper", _HO, _KELVIN, (482, 429, 413, 406, 401, 393, 386, 379, 366), 8933 * 385),
-        Solid("aluminium", _HO, _KELVIN, (302, 248, 237, 235, 237, 240, 236, 231, 218), 2702 * 903),
+        Solid(
+            "copper",
+            _HO,
+            _KELVIN,
+            (482, 429, 413, 406, 401, 393, 386, 379, 366),
+            Tabulated((300, *_celsius(100, 600)), (8933 * 385, 3.5e6, 4.0e6)),
+            _celsius(0, 600),
+        ),
+        Solid(
+            "aluminium",
+            _HO,
+            _KELVIN,
+            (302, 248, 237, 235, 237, 240, 236, 231, 218),
+            Tabulated((300, *_celsius(100, 300)), (2702 * 903, 2.5e6, 2.8e6)),
+            _celsius(0, 300),
+        ),
         Solid("nickel", _HO, _KELVIN, (164, 122, 107, 97.5, 90.7, 80.2, 72.2, 65.6, 67.6)),
-        Solid("brass", _INCROPERA, (100, 200, 300, 400, 600), (75, 95, 110, 137, 149), 8530 * 380),
+        Solid(
+            "brass",
+            _INCROPERA,
+            (100, 200, 300, 400, 600),
+            (75, 95, 110, 137, 149),
+            8530 * 380,
+            _celsius(0, 100),
+        ),
         Solid(
             "stainless steel",
             f"{_INCROPERA} (AISI 304)",
             (100, 200, 300, 400, 600, 800),
             (9.2, 12.6, 14.9, 16.6, 19.8, 22.6),
             7900 * 477,
+            _celsius(0, 100),
         ),
+    ]
+}
+
+SOLIDS = METALS | {
+    solid.name: solid
+    for solid in [
+        Solid(
+            "steel", "EN 1993-1-2", _celsius(0, 800), (54, 27.3), _steel_capacity, _celsius(0, 1200)
+        ),
+        _rows("concrete", (0, 1.05, 1.463), (1200, 0.354, 2.8994)),
+        Solid("plaster", _TYPICAL, (), (0.11,), 490 * 1000.0),
+        _typical("pine", 0.16, 1.496, high=200),
+        _rows("technical aluminium", (0, 210, 2.3), (100, 205, 2.5), (300, 230, 2.8)),
+        _rows("iron", (20, 67.5, 3.6), (200, 61.2, 3.8), (600, 43.8, 4.4)),
+        _rows("carbon steel", (0, 58, 3.6), (800, 24, 7.3)),
+        _typical("duralumin", 165, 2.5),
+        _typical("tin", 64, 1.6),
+        _typical("silver", 410, 2.6),
+        _typical("lead", 34.6, 1.5),
+        _typical("invar", 10.7, 3.7),
+        _typical("cast iron", 52, 3.1),
+        _typical("glass", 0.8, 1.7, high=80),
+        _typical("rubber", 0.146, 2.4, -45, 90),
+        _typical("textolite", 0.28, 2.0, -60, 125),
     ]
 }
 _OTHER_NAMES = {"aluminum": "aluminium", "stainless": "stainless steel", "cu": "copper"}
@@ -91,7 +199,7 @@ def read_solid(given: Any, info: ValidationInfo) -> Solid:
             f"unknown metal '{name}'. {suggest(name, METALS)} "
             'A value such as "390 W/(m*K)" or the path of a table serves too.'
         )
-    return Solid(metal.name, metal.source, metal.T, metal.k, metal.heat_capacity, factor)
+    return replace(metal, factor=factor)
 
 
 Material = Annotated[Solid, PlainValidator(read_solid)]

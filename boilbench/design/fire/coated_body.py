@@ -12,9 +12,10 @@ from scipy.special import ndtr
 
 from boilbench.design.fire.conduction import Exposure, Heating, Wall, heat, standard_fire
 from boilbench.design.fire.layers import thin_body_roots, uneven_layer
+from boilbench.design.fire.materials import CONDUCTIVITY, CP, DENSITY, MATERIALS, choose_material
 from boilbench.design.keys import Key, calculator, refuse_without
-from boilbench.design.materials import MATERIALS, Property, at, choose_material, read_property
 from boilbench.design.result import Design
+from reduction.properties.solids import Property, at
 from rig.common.arrays import Array
 from rig.common.errors import InputError
 
@@ -22,9 +23,6 @@ _LONGEST = 1e7  # s that a critical temperature is waited for
 _HOTTEST = 5000.0  # K
 _THIN_BIOT = 0.1
 _NAMES = tuple(MATERIALS)
-_CONDUCTIVITY = Key("W/(m*K)", "its conductivity", most=1e5, read=read_property)
-_DENSITY = Key("kg/m^3", "its density", most=3e4)
-_CP = Key("J/(kg*K)", "its specific heat", most=1e6, read=read_property)
 
 
 @calculator
@@ -45,16 +43,16 @@ def coating(
     body_thickness: Annotated[
         float | None, Key("m", "volume over heated area; without it, endless", most=100)
     ] = None,
-    body_conductivity: Annotated[Property | None, _CONDUCTIVITY] = None,
-    body_density: Annotated[float | None, _DENSITY] = None,
-    body_cp: Annotated[Property | None, _CP] = None,
+    body_conductivity: Annotated[Property | None, CONDUCTIVITY] = None,
+    body_density: Annotated[float | None, DENSITY] = None,
+    body_cp: Annotated[Property | None, CP] = None,
     coating: Annotated[str | None, Key(None, "the coating's material", words=_NAMES)] = None,
     thickness: Annotated[
         float | None, Key("m", "its thickness; without it, bare", zero=True, least=1e-7, most=10)
     ] = None,
-    coating_conductivity: Annotated[Property | None, _CONDUCTIVITY] = None,
-    coating_density: Annotated[float | None, _DENSITY] = None,
-    coating_cp: Annotated[Property | None, _CP] = None,
+    coating_conductivity: Annotated[Property | None, CONDUCTIVITY] = None,
+    coating_density: Annotated[float | None, DENSITY] = None,
+    coating_cp: Annotated[Property | None, CP] = None,
     spread: Annotated[
         float | None,
         Key("m", "standard deviation of an uneven thickness", zero=True, least=1e-7, most=10),

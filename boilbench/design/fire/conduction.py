@@ -8,7 +8,8 @@ import numpy as np
 from scipy.constants import Stefan_Boltzmann
 from scipy.integrate import solve_ivp
 
-from boilbench.design.materials import Material, at
+from boilbench.design.fire.materials import Medium
+from reduction.properties.solids import at
 from rig.common.arrays import Array
 from rig.common.errors import InputError
 
@@ -39,9 +40,9 @@ class Exposure:
 class Wall:
     """A coating on a body. A `thin` body has one temperature throughout."""
 
-    coating: Material | None
+    coating: Medium | None
     thickness: float
-    body: Material
+    body: Medium
     body_thickness: float
     thin: bool
 

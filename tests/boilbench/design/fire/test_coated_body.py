@@ -74,7 +74,8 @@ def test_an_endless_bare_body_follows_the_error_function():
 
 
 def test_an_endless_coated_body_under_radiation_follows_its_laplace_transform():
-    layers = {"body": "brass", "coating": "textolite", "thickness": 1e-3, "model": "massive"}
+    layers = {"coating": "textolite", "thickness": 1e-3, "model": "massive"}
+    layers |= {"body_conductivity": 108, "body_density": 8250, "body_cp": 400}
     history = coating(gas=313.15, flux=4000, alpha=200, duration=300, **layers)["history"]
     biot, t0 = 200 * 1e-3 / 0.28, 1e-6 * 2e6 / 0.28
     ratio = np.sqrt(108 * 3.3e6 / (0.28 * 2e6))
