@@ -34,6 +34,7 @@ def run_live_demo(folder: Path, *, duration: float | None, open_browser: bool) -
                 "itself until you set P or the gap. P = 500 W brings on the crisis and the alarms."
             )
             session.run(duration, open_browser=open_browser)
+            session.sum_up()
     say(f"Wrote {path}: {session.recorder.rows} simulated rows.")
 
 

@@ -1,6 +1,7 @@
 """The latest rows through the same reduction as `boilbench reduce`."""
 
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from reduction.steady import SteadySettings, steadiness
 from rig.common.errors import InputError
 from rig.common.units import same_kind
 from rig.common.wording import significant
+from rig.runfile.reading import read_run
 from rig.runfile.run import Run
 from rig.signals.calibrated import Signals
 
@@ -29,8 +31,13 @@ _BOILING_RESULTS = [
 _LINES = ("labuntsov", "cooper")  # neither needs a constant for the surface
 
 
-def analyse(run: Run, bench: Bench) -> Findings:
-    """Whether the bench is steady, where it is now, and the steady points among these rows."""
+def analyse(run: Run | Path, bench: Bench) -> Findings:
+    """Whether the bench is steady, where it is now, and the steady points among these rows.
+
+    Of a run file, only the points are found, and just as `reduce` finds them.
+    """
+    if isinstance(run, Path):
+        return _stored(read_run(run), bench)
     # Chosen windows and `tail_rows` count from the ends of a whole run, which this is not.
     settings = SteadySettings(
         window=bench.steady.window,
@@ -57,6 +64,13 @@ def analyse(run: Run, bench: Bench) -> Findings:
     )
 
 
+def _stored(run: Run, bench: Bench) -> Findings:
+    steady = bench.steady
+    if steady.marks == "only":  # the analyst tells the marked from the others
+        steady = steady.model_copy(update={"marks": "add"})
+    return Findings(points=[_point(row, run) for row in _reduce(run, bench, steady)])
+
+
 def _watched(run: Run, bench: Bench) -> Signals:
     if bench.section:
         return watched_signals(run, bench)
@@ -65,8 +79,10 @@ def _watched(run: Run, bench: Bench) -> Signals:
 
 
 def _reduce(run: Run, bench: Bench, steady: SteadySettings) -> list[dict[Any, Any]]:
-    points = reduce_run(run, bench.model_copy(update={"steady": steady})).points
-    return [dict(zip(points.columns, row, strict=True)) for row in points.to_numpy(object)]
+    reduction = reduce_run(run, bench.model_copy(update={"steady": steady}))
+    points = reduction.points
+    rows = (dict(zip(points.columns, row, strict=True)) for row in points.to_numpy(object))
+    return [row | {"details": reduction.details} for row in rows]
 
 
 def _result(row: dict[Any, Any], output: Output, title: str, unit: str, per: float = 1) -> Result:
@@ -87,14 +103,20 @@ def _unit(output: Output) -> str:
 def _point(row: dict[Any, Any], run: Run) -> Point:
     gap, surface = row["gap_m"], row["surface"]
     label = [surface if isinstance(surface, str) else "", f"gap {gap * 1e3:.2g} mm" * (gap > 0)]
+    end = float(run.time[0] + row["t_end_s"])
+    # A marked window ends with the last row before its mark.
+    marks = [event.time for event in run.events if event.kind == "mark"]
+    last_row, *marked_rows = run.time.searchsorted([end + 1e-6, *marks], "right")
     return Point(
-        end=float(run.time[0] + row["t_end_s"]),
+        end=end,
         q=row["q_W_m2"] / 1e3,
         u_q=row["u_q_W_m2"] / 1e3,
         dT=row["dT_K"],
         u_dT=row["u_dT_K"],
         label=", ".join(filter(None, label)),
-        flags=tuple(split_flags(row["flags"])),
+        flags={flag: "; ".join(row["details"].get(flag, [])) for flag in split_flags(row["flags"])},
+        marked=last_row in marked_rows,
+        pressure=row["p_Pa"],
     )
 
 

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from boilbench.live.findings import Findings, Point
 from boilbench.live.monitor import Monitor
@@ -16,20 +17,33 @@ _STRIDE = 1200
 _MOST_POINTS = 300
 _PAUSE_SECONDS = 1.0
 _STALE_SECONDS = 15.0
+_REST_PER_READING = 10.0  # times as long as the reading of the file took
+_LONGEST_STEP = 3600.0  # s after its end, when a point is surely finished
 
 _log = logging.getLogger(__name__)
 
 
 class Analyst:
-    """Reduces only the rows after the last finished point. Earlier points are kept as found."""
+    """Reduces only the rows after the last finished point. Earlier points are kept as found.
 
-    def __init__(self, monitor: Monitor, analyse: Callable[[Run], Findings]) -> None:
+    The run file is reduced whole only after an entry is undone or edited, and now and then where
+    the bench file chooses the windows, since those count from the ends of the whole run.
+    """
+
+    def __init__(self, monitor: Monitor, analyse: Callable[[Run | Path], Findings]) -> None:
         self.findings = Findings()
         self._monitor, self._analyse = monitor, analyse
+        section, steady = monitor.bench.section, monitor.bench.steady
+        self.has_curve = bool(section and section.needs_pool)
+        self._chosen = bool(steady.windows or steady.tail_rows or steady.mode == "transient")
+        self._by_file = self._chosen or bool(steady.exclude)
         self._finished: list[Point] = []
-        self._since = -math.inf
+        self._stored: list[Point] = []
+        self._since = self._next_reading = -math.inf
         self._seen: object = None
+        self._amendments = 0
         self._updated = time.monotonic()
+        self._lock = threading.Lock()
 
     @property
     def stale(self) -> bool:
@@ -44,22 +58,61 @@ class Analyst:
                 behind = self.update()
             except Exception as error:
                 _log.debug("the live reduction failed", exc_info=True)
-                self.findings = Findings(points=self._finished, fault=f"{error!r:.300}")
+                self.findings = Findings(points=self.findings.points, fault=f"{error!r:.300}")
             spent = min(time.monotonic() - started, _PAUSE_SECONDS)
             pause = 0.0 if behind else max(_PAUSE_SECONDS - spent, spent)
 
     def update(self) -> bool:
         """Take in what is new. True if more rows are waiting, as in a fast replay."""
-        monitor = self._monitor
-        news = (monitor.recorder.rows, len(monitor.marks), len(monitor.conditions), self._since)
-        run = monitor.recent(self._since, _MOST_ROWS)
-        if len(run) and (news != self._seen or self.findings.fault):
-            found = self._analyse(run)
-            self.findings = replace(found, points=(self._finished + found.points)[-_MOST_POINTS:])
-            self._seen = news
-            self._move_on(run, found.points)
-        self._updated = time.monotonic()
-        return len(run) == _MOST_ROWS
+        with self._lock:
+            monitor, entries = self._monitor, self._monitor.entries
+            due = self._by_file and time.monotonic() > self._next_reading
+            if due or entries.amendments != self._amendments:
+                self._read_file()
+            news = (monitor.recorder.rows, len(entries.all), self._amendments, self._since)
+            run = monitor.recent(self._since, _MOST_ROWS)
+            if len(run) and (news != self._seen or self.findings.fault):
+                found = self._analyse(run)
+                self._show(found, self._stored if self._by_file else self._finished + found.points)
+                self._seen = news
+                self._move_on(run, found.points)
+            self._updated = time.monotonic()
+            return len(run) == _MOST_ROWS
+
+    def finish(self) -> None:
+        """Put the points of the whole run in the place of those found on the way."""
+        with self._lock:
+            if self._read_file():
+                self._show(replace(self.findings, now=None, fault=""), self._stored)
+
+    def _read_file(self) -> bool:
+        monitor, started = self._monitor, time.monotonic()
+        amendments = monitor.entries.amendments
+        if not (self.has_curve and monitor.recorder.rows):
+            self._amendments = amendments
+            return False
+        found = self._analyse(monitor.recorder.path)
+        self._next_reading = time.monotonic() + _REST_PER_READING * (time.monotonic() - started)
+        if found.fault:
+            self.findings = replace(self.findings, fault=found.fault)
+            return False
+        self._stored, self._amendments, self._seen = found.points, amendments, None
+        if not self._by_file:
+            old = monitor.last_time - _LONGEST_STEP
+            self._finished = found.points[:-1] + [p for p in found.points[-1:] if p.end < old]
+            self._since = max((point.end + 1e-6 for point in self._finished), default=-math.inf)
+        return True
+
+    def _show(self, found: Findings, points: list[Point]) -> None:
+        marks = self._monitor.bench.steady.marks == "only" and self._monitor.entries.standing(
+            "mark"
+        )
+        only_marked = marks and not self._chosen
+        taken = [point for point in points if point.marked or not only_marked]
+        others = [point for point in points if only_marked and not point.marked]
+        self.findings = replace(
+            found, points=taken[-_MOST_POINTS:], unmarked=others[-_MOST_POINTS:]
+        )
 
     def _move_on(self, run: Run, points: list[Point]) -> None:
         """A point is finished once a later one exists, or its rows are about to be left behind."""

@@ -7,7 +7,10 @@ from reduction.steady import Steadiness
 
 @dataclass(frozen=True)
 class Point:
-    """A point of the boiling curve, with q in kW/m². `label` names its conditions."""
+    """A point of the boiling curve, with q in kW/m². `label` names its conditions.
+
+    `flags` has the particulars of each, such as which sensor failed.
+    """
 
     end: float
     q: float
@@ -15,7 +18,9 @@ class Point:
     dT: float
     u_dT: float
     label: str
-    flags: tuple[str, ...]
+    flags: dict[str, str]
+    marked: bool
+    pressure: float
 
 
 @dataclass(frozen=True)
@@ -38,11 +43,15 @@ class LiteratureCurve:
 
 @dataclass(frozen=True)
 class Findings:
-    """`fault` says why the rest is empty, if the reduction failed."""
+    """`points` are those that `reduce` gives, and `unmarked` the steady steps that it passes over.
+
+    `fault` says why the rest is empty, if the reduction failed.
+    """
 
     steadiness: Steadiness = field(default_factory=lambda: Steadiness(False, "Starting."))
     results: list[Result] = field(default_factory=list)
     now: Point | None = None
     points: list[Point] = field(default_factory=list)
+    unmarked: list[Point] = field(default_factory=list)
     literature: LiteratureCurve | None = None
     fault: str = ""

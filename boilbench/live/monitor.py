@@ -12,8 +12,9 @@ from boilbench.live.limits import Limits
 from reduction.bench.file import Bench
 from rig.common.arrays import Array
 from rig.recording.recorder import Recorder
+from rig.runfile.entries import Entries
 from rig.runfile.layout import Rows
-from rig.runfile.run import Event, Run, Status, Trace
+from rig.runfile.run import Run, Status, Trace
 from rig.signals.calibrated import Signals
 
 ROWS_KEPT = 15_000
@@ -32,8 +33,7 @@ class Monitor:
         self.latest = np.full(len(self.gauges), np.nan)
         self.status: dict[str, Status] = {}
         self.first_time = self.last_time = np.nan
-        self.conditions: list[Event] = []
-        self.marks: list[Event] = []
+        self.entries = Entries()
         self._labels = recorder.source.channels
         self._limits = Limits(bench, self.gauges, recorder.alarms)
         self._trends = {
@@ -50,19 +50,13 @@ class Monitor:
         # A run to replay that lacks one of the bench's channels is refused now.
         self._calibrated(np.zeros(0), np.zeros((len(self._labels), 0)))
         recorder.row_watchers.append(self.add_rows)
-        recorder.event_watchers.append(self.add_event)
+        recorder.event_watchers.append(self.entries.add)
 
     def add_rows(self, rows: Rows) -> None:
         with self._lock:
             self._waiting.append(rows)
             if time.monotonic() >= self._next_batch:
                 self.catch_up()
-
-    def add_event(self, event: Event) -> None:
-        if event.kind == "condition":
-            self.conditions.append(event)
-        elif event.kind == "mark":
-            self.marks.append(event)
 
     def catch_up(self) -> None:
         """Take in the rows that are waiting."""
@@ -89,21 +83,33 @@ class Monitor:
         span = span if span in self._trends else "1h"
         with self._lock:
             self.catch_up()
-            return self._trends[span].means(since=self.last_time - self._spans[span])
+            times, values = self._trends[span].means(since=self.last_time - self._spans[span])
+        if retyped := self.entries.retyped:
+            anew = self._calibrated(times, np.full((len(self._labels), len(times)), np.nan)).T
+            values = np.where([[gauge.name in retyped] for gauge in self.gauges], anew, values)
+        return times, values
 
     def recent(self, since: float, most: int) -> Run:
         """The first `most` of the kept rows from `since` on, with the events that bear on them."""
         with self._lock:
             self.catch_up()
             times, values = self._recent.means(since, most)
-        marks = [mark for mark in self.marks if mark.time > since]
-        return replace(self._as_run(times, values), events=[*self.conditions, *marks])
+        marks = [mark for mark in self.entries.standing("mark") if mark.time > since]
+        events = [*self.entries.standing("condition"), *marks]
+        return replace(self._as_run(times, values), events=events)
 
     def _calibrated(self, times: Array, readings: Array) -> Array:
         signals = Signals(self._as_run(times, readings), self.bench, list(self.bench.channels))
         return np.column_stack(list(signals.values()))
 
     def _as_run(self, times: Array, readings: Array) -> Run:
+        if retyped := self.entries.retyped:
+            readings = np.array(
+                [
+                    self.entries.held(label.name, times) if label.name in retyped else row
+                    for label, row in zip(self._labels, readings, strict=True)
+                ]
+            )
         missing = np.isnan(readings).view(np.uint8)
         traces = {
             label.name: Trace(label.unit, readings[index], missing[index], label.column)

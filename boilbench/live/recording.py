@@ -13,7 +13,19 @@ from rig.simulator import VirtualBench
 
 
 class Recording:
-    """What an operator can do, in a script's hands. `time` is that of the last row, in s."""
+    """What an operator can do, in a script's hands. `record` passes it to `on_row`.
+
+    Attributes
+    ----------
+    time : that of the last row, in s.
+
+    Examples
+    --------
+    >>> def on_row(recording):
+    ...     if recording.time > 600:
+    ...         recording.mark()
+    ...         recording.stop()
+    """
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -30,6 +42,14 @@ class Recording:
         """Say that the bench has been steady up to now."""
         self._session.operator.act("mark", "", "")
 
+    def undo(self, number: int | None = None) -> None:
+        """Take back the latest value, note or mark, or the one with this number, from 1."""
+        self._session.operator.act("undo", "" if number is None else str(number))
+
+    def edit(self, text: str, number: int | None = None) -> None:
+        """Say what the latest entry, or the one with this number, should have been."""
+        self._session.operator.act("edit", "" if number is None else str(number), text)
+
     def stop(self) -> None:
         self._session.recorder.stop()
 
@@ -44,8 +64,28 @@ def record(
 ) -> Run:
     """Log to a new run file, as `boilbench log --no-page` does, and give the run.
 
-    It ends after `duration` seconds, at Ctrl-C, or when `on_row`, which is called after each
-    row, stops it. `values` are set at the start. A virtual bench is logged on its own fast clock.
+    Parameters
+    ----------
+    bench : a virtual bench is logged on its own fast clock.
+    path : the new run file. An existing one is never replaced.
+    duration : s of real time. Without it, the run ends at Ctrl-C or when `on_row` stops it.
+    values : conditions and manual readings that hold from the start, as `--set` takes them.
+    on_row : called after each row with the `Recording`.
+
+    Returns
+    -------
+    The run, as `read_run` gives it.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> bench = Bench.parse('''
+    ... instruments.hand.driver = "manual"
+    ... channels.P = { instrument = "hand", unit = "W" }''')
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run = record(bench, f"{folder}/a.h5", values={"P": "0.2 kW"}, on_row=Recording.stop)
+    >>> run.channels["P"].values.tolist()
+    [200.0]
     """
     speed = 1.0
     if isinstance(bench, VirtualBench):

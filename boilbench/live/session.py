@@ -1,28 +1,37 @@
 """A recording with everything around it: limits, live reduction, page, terminal and signals."""
 
 import logging
-import os
+import shlex
+import subprocess
 import sys
 import threading
-import webbrowser
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
-from boilbench.live import server, terminal
+from boilbench.live import terminal
 from boilbench.live.actions import Operator
 from boilbench.live.analyst import Analyst
+from boilbench.live.conditions import conditions_now, describe_conditions
+from boilbench.live.earlier import Earlier
 from boilbench.live.interaction import stopped_by_signals
 from boilbench.live.monitor import Monitor
 from boilbench.live.state import page_state
 from boilbench.live.worker import Worker
 from boilbench.text.console import tell, tell_warnings
+from boilbench.text.runs import duration_text
+from boilbench.web import server
 from reduction.bench.file import Bench
 from rig.common.errors import InputError
+from rig.common.wording import counted, printable
 from rig.recording.recorder import Recorder
 from rig.recording.source import Source
+from rig.runfile.run import Event
+
+_USUAL_PORT = 8750
+_PAGE_SECONDS = 3.0  # an open page asks for the state more often than this
 
 
 class Session:
@@ -40,26 +49,36 @@ class Session:
         values: Mapping[str, str] | None = None,
         page: bool = True,
         page_port: int | None = None,
+        earlier: Earlier | None = None,
     ) -> None:
         self.recorder = Recorder(bench, source, path)
         self.operator = Operator(bench, self.recorder)
         self.url = ""
         self._bench, self._page, self._page_port = bench, page, page_port
-        self._first = [self.operator.prepare(*pair) for pair in (values or {}).items()]
-        self._ended = threading.Event()
+        self._earlier = earlier or Earlier()
+        self._first = self.operator.prepare_start(self._earlier.conditions, values or {})
+        self._ended, self._summary_seen = threading.Event(), threading.Event()
+        self._summary: dict[str, str] | None = None
+        self._last_asked = -_PAGE_SECONDS
+        self._alarms: dict[str, None] = {}
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(stopped_by_signals(self.recorder.stop))
             stack.enter_context(self.recorder)
             self.monitor = Monitor(self._bench, self.recorder)
+            self.recorder.event_watchers.append(self._note_alarm)
             worker = Worker(self._bench)
             self.analyst = Analyst(self.monitor, worker)
             self._terminal = terminal.Terminal(self.monitor, self.analyst, status=not self._page)
-            state = partial(page_state, self.monitor, self.analyst)
+            site = server.Site(
+                __package__, _USUAL_PORT, {"/state": self._state}, {"/act": self._act}
+            )
             if self._page:
-                page = stack.enter_context(server.bind(self._page_port, state, self.operator.act))
+                page = stack.enter_context(server.bind(self._page_port, site))
             self.recorder.begin()
+            if self._earlier.continues:
+                self.recorder.add_event("system", self._earlier.continues, "continues")
             for event in self._first:
                 self.recorder.add_event(*event)
             if self._page:
@@ -76,18 +95,55 @@ class Session:
         """Record until stopped, or for `duration` seconds."""
         tell_warnings(self.recorder.source.warnings)
         tell(f"Recording to {self.recorder.path}{' (SIMULATED)' * self.recorder.simulated}.")
+        if conditions := describe_conditions(conditions_now(self.monitor, self.analyst.findings)):
+            tell(printable(f"Conditions: {', '.join(conditions)}."))
         if self.url:
             tell(f"The live page is at {self.url}")
         tell(terminal.HELP)
         printer = _in_background(self._terminal.keep_printing, self._ended)
         _in_background(self.analyst.keep_up, self._ended)
         _in_background(terminal.keep_listening, self.operator, self.monitor)
-        if open_browser and self.url and _has_screen():
-            _in_background(webbrowser.open, self.url)
+        if open_browser and self.url:
+            server.show_in_browser(self.url)
         self.recorder.run(duration)
         self.recorder.show(self.monitor.catch_up)
         self._ended.set()
         printer.join(1.0)
+
+    def sum_up(self, review: Path | None = None) -> None:
+        """After `run`: say what was recorded, and how to `review` it, here and on an open page."""
+        self.recorder.show(self.analyst.finish)
+        findings, monitor = self.analyst.findings, self.monitor
+        seconds = monitor.last_time - monitor.first_time if self.recorder.rows else 0.0
+        text = f"Recorded {counted(self.recorder.rows, 'row(s)')} in {duration_text(seconds)}."
+        if self.analyst.has_curve and not findings.fault:
+            text += f" They give {counted(len(findings.points), 'point(s)')}"
+            left_out = counted(len(findings.unmarked), "unmarked steady step(s)")
+            text += f", without {left_out}." if findings.unmarked else "."
+        text += f" Alarms: {', '.join(self._alarms)}." if self._alarms else " No alarm."
+        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        command = join(["boilbench", "review", str(review or self.recorder.path)])
+        self._summary = {"text": text, "review": command}
+        tell(printable(f"{text} To look it over: {command}"))
+        if time.monotonic() - self._last_asked < _PAGE_SECONDS:
+            self._summary_seen.wait(_PAGE_SECONDS)
+
+    def _note_alarm(self, event: Event) -> None:
+        if event.kind == "alarm":
+            self._alarms |= dict.fromkeys(one.title for one in self.recorder.alarms.standing())
+
+    def _state(self, query: Mapping[str, Any]) -> dict[str, Any]:
+        self._last_asked, summary = time.monotonic(), self._summary
+        state = page_state(self.monitor, self.analyst, query.get("span", ""), self._earlier)
+        if summary:
+            threading.Timer(0.2, self._summary_seen.set).start()  # once this answer has left
+        return state | {"condition_keys": self.operator.conditions, "summary": summary}
+
+    def _act(self, request: Mapping[str, Any]) -> dict[str, str]:
+        fields = server.strings_of(request, "action", "name", "text")
+        if self._ended.is_set():
+            raise InputError("The run has ended. `boilbench review` corrects it from now on.")
+        return {"done": self.operator.act(*fields, ask=True)}
 
 
 @contextmanager
@@ -117,8 +173,3 @@ def _in_background(work: Callable[..., object], *arguments: object) -> threading
     thread = threading.Thread(target=work, args=arguments, daemon=True)
     thread.start()
     return thread
-
-
-def _has_screen() -> bool:
-    """Without one, Python would open a text browser over the recorder's own terminal."""
-    return sys.platform != "linux" or any(map(os.environ.get, ["DISPLAY", "WAYLAND_DISPLAY"]))

@@ -5,56 +5,63 @@ from typing import Any
 
 import numpy as np
 
-from boilbench.live.actions import CONDITIONS
 from boilbench.live.analyst import Analyst
+from boilbench.live.conditions import conditions_now, describe_conditions
+from boilbench.live.earlier import Earlier
 from boilbench.live.findings import Findings, Point
 from boilbench.live.gauges import Gauge
 from boilbench.live.monitor import Monitor
 from boilbench.text.runs import describe_event
 from reduction.points.flags import FLAGS
 from rig.common.arrays import Array
-from rig.common.units import Quantity
+from rig.common.wording import listed
+from rig.recording.alarms import Alarm
 from rig.recording.replay import Replay
-from rig.runfile.run import Status, status_words
+from rig.runfile.entries import AMENDMENTS, ENTRIES
+from rig.runfile.run import Event, Status, status_words
 
 _MOST_EVENTS = 50
+_MOST_ENTRIES = 200
 _LONGEST_EVENT = 1000
 _MOST_MARKS = 100
+_MOST_CURVES = 20
 _FLAGS_OF_NOW = ("no_result", "sensor_failed")  # the others also appear while the bench settles
 
 
-def page_state(monitor: Monitor, analyst: Analyst, span: str) -> dict[str, Any]:
+def page_state(
+    monitor: Monitor, analyst: Analyst, span: str, earlier: Earlier | None = None
+) -> dict[str, Any]:
     recorder, bench = monitor.recorder, monitor.bench
     times, values = monitor.trend(span)
     start = monitor.first_time if len(times) else recorder.source.now()[0]
     charts = _charts(monitor.gauges)
+    earlier, conditions = earlier or Earlier(), conditions_now(monitor, analyst.findings)
+    behind = [one for one in earlier.curves if one.surface == conditions.get("surface", "")]
     typed = recorder.source.typed_channels
     return {
         "run": recorder.path.name,
         "simulated": recorder.simulated,
         "replay": isinstance(recorder.source, Replay),
-        "boiling": bool(bench.section and bench.section.needs_pool),
+        "boiling": analyst.has_curve,
         "rows": recorder.rows,
         "elapsed": recorder.source.now()[0] - start,
         "alarms": [vars(alarm) for alarm in recorder.alarms.digest()],
         "charts": list(charts),
         "times": _numbers(times - start),
-        "marks": [mark.time - start for mark in monitor.marks[-_MOST_MARKS:]],
+        "marks": [mark.time - start for mark in monitor.entries.standing("mark")[-_MOST_MARKS:]],
         "channels": [
             _channel(gauge, latest, trend, monitor.status.get(gauge.name), list(charts.values()))
             for gauge, latest, trend in zip(monitor.gauges, monitor.latest, values, strict=True)
         ],
         "typed": [{"name": name, "unit": bench.channels[name].unit} for name in typed],
-        "conditions": _conditions(monitor),
-        "condition_keys": CONDITIONS,
+        "conditions": describe_conditions(conditions),
+        "samples": earlier.samples,
+        "earlier": [vars(curve) for curve in behind[-_MOST_CURVES:]],
         "instruments": [
             {"name": key, **vars(one)} for key, one in recorder.source.health().items()
         ],
-        "events": [
-            {"time": event.time - start, "kind": event.kind, "text": _short(describe_event(event))}
-            for event in list(recorder.latest_events)[: -_MOST_EVENTS - 1 : -1]
-        ],
-        "analysis": _analysis(analyst.findings, analyst.stale),
+        "events": _events(monitor, start),
+        "analysis": _analysis(analyst.findings, analyst.stale, recorder.alarms.digest()),
     }
 
 
@@ -86,33 +93,54 @@ def _channel(
     }
 
 
-def _conditions(monitor: Monitor) -> list[str]:
-    surface = monitor.bench.surface
-    now = {"surface": surface.name}
-    if isinstance(surface.gap, Quantity):
-        now["gap"] = f"{surface.gap.value * 1e3:g} mm"
-    now |= {"surface" if one.name == "name" else one.name: one.text for one in monitor.conditions}
-    return [text if key == "surface" else f"{key} {text}" for key, text in now.items() if text]
+def _events(monitor: Monitor, start: float) -> list[dict[str, Any]]:
+    """The latest first. Entries are kept apart, so that no flood of faults hides their buttons."""
+
+    def item(event: Event, **more: Any) -> dict[str, Any]:
+        text = _short(describe_event(event))
+        return {"time": event.time - start, "kind": event.kind, "text": text, **more}
+
+    others = [e for e in list(monitor.recorder.latest_events) if e.kind not in ENTRIES + AMENDMENTS]
+    items = [item(event) for event in others[-_MOST_EVENTS:]]
+    for number, entry in list(enumerate(monitor.entries.all, 1))[-_MOST_ENTRIES:]:
+        editable = entry.event.kind != "mark" and len(entry.text) <= _LONGEST_EVENT
+        text = entry.text if editable else None
+        items.append(
+            item(entry.event, entry={"number": str(number), "undone": entry.undone, "text": text})
+        )
+    return sorted(items, key=lambda one: one["time"])[::-1]
 
 
-def _analysis(findings: Findings, stale: bool) -> dict[str, Any]:
+def _analysis(findings: Findings, stale: bool, alarms: list[Alarm]) -> dict[str, Any]:
     verdict, points, now = findings.steadiness, findings.points, findings.now
     message = findings.fault or verdict.message
     title, colon, rest = message.partition(": ")
     if findings.fault or not colon or len(title) > len("Not steady yet"):
         title, rest = "No result" if findings.fault else "Not steady", message
-    warnings = [("Now", flag) for flag in (now.flags if now else ()) if flag in _FLAGS_OF_NOW]
-    warnings += [("Last point", flag) for point in points[-1:] for flag in point.flags]
+    if active := [alarm.title for alarm in alarms if alarm.active]:
+        title, rest = "Alarm", f"{listed(active)}."
+    flagged = [("Now", *pair) for pair in (now.flags.items() if now else ())]
+    warnings = [one for one in flagged if one[1] in _FLAGS_OF_NOW]
+    warnings += [("Last point", *pair) for point in points[-1:] for pair in point.flags.items()]
     return {
         "stale": stale,
-        "steady": {"steady": verdict.steady, "title": title, "message": rest},
+        "steady": {
+            "steady": verdict.steady and not active,
+            "alarm": bool(active),
+            "title": title,
+            "message": rest,
+        },
         "results": [_finite(vars(result)) for result in findings.results],
         "now": now and _point(now, now),
         "points": [_point(*pair) for pair in zip(points, points[:1] + points, strict=False)],
+        "unmarked": [_point(point, point) for point in findings.unmarked],
         "literature": findings.literature and vars(findings.literature),
         "warnings": [
-            {"text": f"{where}: {flag.replace('_', ' ')}", "meaning": FLAGS[flag].meaning}
-            for where, flag in warnings
+            {
+                "text": f"{where}: {flag.replace('_', ' ')}{f' ({detail})' * bool(detail)}",
+                "meaning": FLAGS[flag].meaning,
+            }
+            for where, flag, detail in warnings
             if flag != "simulated"
         ],
     }

@@ -13,11 +13,15 @@ from boilbench.live.interaction import typed_lines
 from boilbench.live.monitor import Monitor
 from boilbench.text.console import tell
 from boilbench.text.runs import describe_event
+from boilbench.web.server import NeedsConfirmation
 from rig.common.errors import InputError
 from rig.common.wording import printable
 from rig.runfile.run import Event
 
-HELP = "Type `mark`, `note TEXT`, `NAME=VALUE`, `ack` for an alarm, or `stop` (or Ctrl-C)."
+HELP = (
+    "Type `mark`, `note TEXT`, `NAME=VALUE`, `list`, `undo [N]`, `edit N TEXT`, `ack` for an "
+    "alarm, or `stop` (or Ctrl-C)."
+)
 
 _FIRST_STATUS_SECONDS = 2.0
 _STATUS_SECONDS = 10.0
@@ -60,8 +64,10 @@ class Terminal:
         lines = [f"{self._stamp(monitor.last_time)}  {', '.join(readings)}"]
         if known := [one for one in findings.results if math.isfinite(one.value)]:
             lines.append(", ".join(f"{one.title} {one.value:.4g} {one.unit}" for one in known))
-        lines.append(findings.fault or findings.steadiness.message)
-        lines += [f"ALARM {one.title}: {one.text}" for one in self._recorder.alarms.digest()]
+        alarms = self._recorder.alarms.digest()
+        if not any(alarm.active for alarm in alarms):
+            lines.append(findings.fault or findings.steadiness.message)
+        lines += [f"ALARM {one.title}: {one.text}" for one in alarms]
         return "\n         ".join(map(printable, lines))
 
     def _print_events(self) -> None:
@@ -76,35 +82,41 @@ class Terminal:
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def obey(line: str, operator: Operator) -> bool:
-    """Carry out one typed line. False if it asks to stop."""
+def obey(line: str, operator: Operator) -> None:
+    """Carry out one typed line."""
     word, _, rest = line.strip().partition(" ")
     name, equals, value = line.partition("=")
     command = word.casefold()
     if equals and name.strip() in operator.typed_channels:
-        operator.act("set", name.strip(), value)
+        operator.act("set", name.strip(), value, ask=True)
     elif command in ("mark", "note"):
         operator.act(command, text=rest)
+    elif command in ("undo", "edit", "restore"):
+        number, _, text = rest.strip().partition(" ")
+        operator.act(command, number, text, ask=True)
+    elif command == "list" and not rest:
+        tell("\n".join(map(printable, operator.entered())) or "Nothing has been entered.")
     elif command == "ack":
         tell(operator.act("acknowledge"))
     elif command == "stop" and not rest:
-        return False
+        operator.act("stop")
     elif equals:
         operator.act("set", name.strip(), value)
     elif word:
         raise InputError(f"'{printable(word):.50}' is not understood. {HELP}")
-    return True
 
 
 def keep_listening(operator: Operator, monitor: Monitor) -> None:
     """A thread's work. The end of the input, as under a scheduler, does not end the recording."""
     for line in typed_lines():
         try:
-            if not obey(line, operator):
-                monitor.recorder.stop()
-                return
+            obey(line, operator)
+        except NeedsConfirmation as doubt:
+            tell(f"Not recorded: {doubt} If it is right, type it again with '!' at its end.")
         except InputError as error:
             tell(f"Not recorded: {error}")
+        if monitor.recorder.source.pace.stopped:
+            return
 
 
 def _loud(text: str) -> str:

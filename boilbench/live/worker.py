@@ -9,6 +9,7 @@ import pickle
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 from boilbench.live.findings import Findings
 from reduction.bench.file import Bench
@@ -17,14 +18,14 @@ from rig.runfile.run import Run
 
 
 class Worker:
-    """Call it with rows. The process is started when needed, and again if it has died."""
+    """Call it with rows or a run file. Its process starts when needed, and again if it dies."""
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
-    def __call__(self, run: Run) -> Findings:
+    def __call__(self, run: Run | Path) -> Findings:
         process = self._process = self._process or _start()
         assert process.stdin
         assert process.stdout

@@ -7,6 +7,7 @@ import math
 from typing import TYPE_CHECKING
 
 from boilbench.text.console import say, say_facts, say_table
+from rig.runfile.entries import AMENDMENTS, amendment_words
 from rig.runfile.run import Event, status_words
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ def describe_event(event: Event) -> str:
         return f"Marked as steady{': ' if event.text else '.'}{event.text}"
     if event.kind == "condition":
         return f"{event.name} = {event.text}"
+    if event.kind in AMENDMENTS:
+        return amendment_words(event)
     about_instrument = event.kind in ("fault", "system") and event.name
     return f"{event.name}: {event.text}" if about_instrument else event.text
 

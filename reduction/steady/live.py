@@ -13,6 +13,7 @@ from reduction.steady.settling import drifts, fit_approach
 from reduction.steady.windows import effective_window
 from reduction.steady.wording import clock, per_minute
 from rig.common.arrays import Array
+from rig.common.wording import readable
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def steadiness(
     name, wait = bins.names[worst], math.nan
     message = f"{name} drifts by {per_minute(drift[worst])} (limit {limit * 60:.2g})"
     if abs(remaining[worst]) >= 0.05:
-        message += f", with about {abs(remaining[worst]):.2g} K still to come"
+        message += f", with about {readable(abs(remaining[worst]), 2)} K still to come"
     if steady:
         message, wait = f"Steady: {message}.", 0.0
     elif off[worst] <= 1:

@@ -10,6 +10,17 @@ from rig.drivers.entry import DriverEntry
 from rig.runfile.run import Status
 
 
+def typed_value(name: str, channel: Channel, typed: str | float) -> float:
+    """A typed reading in its channel's unit."""
+    try:
+        value, unit = split_number(str(typed))
+        if unit:
+            return parse_quantity(typed, channel.unit, difference=channel.differential).value
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return value
+
+
 class ManualDriver(Driver):
     """Each value holds until the next is typed. `set` may be called from any thread."""
 
@@ -26,13 +37,7 @@ class ManualDriver(Driver):
         """
         if channel not in self.channels:
             raise InputError(f"'{channel}' is not typed by hand. {suggest(channel, self.channels)}")
-        declared = self.channels[channel]
-        try:
-            value, unit = split_number(str(typed))
-            if unit:
-                value = parse_quantity(typed, declared.unit, difference=declared.differential).value
-        except InputError as error:
-            raise InputError(f"{channel}: {error}") from None
+        value = typed_value(channel, self.channels[channel], typed)
         self._held[channel] = Reading(value)
         return value
 

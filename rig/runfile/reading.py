@@ -10,6 +10,7 @@ import numpy as np
 from rig.common.arrays import Mask
 from rig.common.errors import InputError
 from rig.runfile import layout
+from rig.runfile.entries import amended
 from rig.runfile.layout import Rows
 from rig.runfile.opening import HDF5_ERRORS, TRIES_WHILE_WRITTEN, RunFile, describe, open_run
 from rig.runfile.run import Run, Status, Trace
@@ -19,7 +20,7 @@ Result = TypeVar("Result")
 
 def read_run(path: str | Path) -> Run:
     """Load a run, also one that is still being recorded or whose recorder was killed."""
-    return read_with(Path(path), _load)
+    return amended(read_with(Path(path), _load))
 
 
 def read_with(path: Path, read: Callable[[RunFile], Result]) -> Result:

@@ -23,7 +23,7 @@ class Status(IntEnum):
     DISABLED = 7
 
 
-EventKind = Literal["note", "mark", "fault", "condition", "alarm", "system"]
+EventKind = Literal["note", "mark", "fault", "condition", "alarm", "system", "undo", "edit"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Event:
 
     A `mark` says that the bench was steady up to that moment. A `condition` gives the key `name`
     of `[surface]` the value `text` from then on, such as "gap" and "2 mm". A `fault` names its
-    instrument.
+    instrument. `undo` and `edit` amend an earlier entry, and `read_run` has applied them.
     """
 
     time: float

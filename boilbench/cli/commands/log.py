@@ -19,10 +19,20 @@ if TYPE_CHECKING:
 
 @reads_logs
 def command(
-    bench_file: Annotated[Path, typer.Argument(metavar="BENCH", help="The bench file.")],
+    bench_file: Annotated[
+        Path | None, typer.Argument(metavar="BENCH", help="The bench file.", show_default=False)
+    ] = None,
     output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="RUN.h5", help="The new run file.")
-    ],
+        Path | None, typer.Option("-o", "--output", metavar="RUN.h5", help="The new run file.")
+    ] = None,
+    interrupted_run: Annotated[
+        Path | None,
+        typer.Option(
+            "--continue",
+            metavar="RUN.h5",
+            help="Take up this run's curve in a new file. BENCH and -o may then be left out.",
+        ),
+    ] = None,
     duration: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")
     ] = None,
@@ -57,12 +67,16 @@ def command(
     table_options: TableOptions,
 ) -> None:
     """Record the instruments to a run file, with a live page."""
+    from boilbench.live.earlier import Earlier, interrupted
     from boilbench.live.session import Session, debug_log
     from reduction.bench.file import Bench
+    from reduction.pipeline.one_run import bench_of
+    from rig.common.output import unused_name
     from rig.recording.replay import Replay
     from rig.recording.sampling import Sampler
     from rig.recording.source import Source
     from rig.runfile.draft import check_new_run
+    from rig.runfile.reading import read_run
 
     for flag, number in (("--duration", duration), ("--speed", speed)):
         if number is not None and not 0 < number < math.inf:
@@ -72,8 +86,13 @@ def command(
             "--speed, --period and the other flags about tables apply only to --replay. "
             "Live logging takes its period from [log] in the bench file."
         )
+    before = read_run(interrupted_run) if interrupted_run else None
+    output = output or (interrupted_run and unused_name(interrupted_run))
+    bench = Bench.load(bench_file) if bench_file else before is not None and bench_of(before)
+    if not (bench and output):
+        raise InputError("Give the bench file and the new run file: log BENCH -o RUN.h5")
     check_new_run(output)
-    bench = Bench.load(bench_file)
+    earlier = Earlier() if before is None else interrupted(before, bench)
     source: Source
     if replay is None:
         source = Sampler(bench)
@@ -88,7 +107,9 @@ def command(
         values=key_values(values or []),
         page=not no_page,
         page_port=page_port,
+        earlier=earlier,
     )
     with debug_log(debug_file), session:
         session.run(duration, open_browser=not no_browser)
+        session.sum_up()
     say(f"Wrote {output}: {session.recorder.rows} rows.")

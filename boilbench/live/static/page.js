@@ -1,34 +1,14 @@
-// Asks the recorder for its state once a second and shows it. Text is only ever set as text.
+// Asks the recorder for its state once a second and shows it.
 
-import { COLOURS, drawCurve, drawTrend } from "./charts.js";
+import { COLOURS, GREY, drawCurve, drawTrend } from "./charts.js";
+import { $, ask, coloured, element, question, showLegend, showList } from "./dom.js";
 import { clock, decimalsFor, fixed, significant } from "./format.js";
 
 const REFRESH_MS = 1000;
-const $ = (selector) => document.querySelector(selector);
 const hiddenChannels = new Set();
-const shownBefore = new Map();
 let span = "1h";
 let state = null;
 let audio = null;
-
-function element(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
-function coloured(node, colour) {
-  if (colour) node.style.setProperty("--colour", colour);
-  return node;
-}
-
-// Leaves a list alone while its items are the same, so that typing and selections survive.
-function showList(selector, items, make) {
-  const signature = JSON.stringify(items);
-  if (shownBefore.get(selector) === signature) return;
-  shownBefore.set(selector, signature);
-  $(selector).replaceChildren(...items.map(make));
-}
 
 function showHeader() {
   const saving = !state.alarms.some((alarm) => alarm.active && alarm.key === "disk");
@@ -36,14 +16,23 @@ function showHeader() {
   $("#simulated").hidden = !state.simulated;
   $("#replay").hidden = !state.replay;
   $("#conditions").textContent = state.conditions.join(" · ");
-  $("#recording").textContent = saving ? "Recording" : "Not saving";
-  $("#recording").className = saving ? "" : "bad";
+  $("#recording").textContent = state.summary ? "Stopped" : saving ? "Recording" : "Not saving";
+  $("#recording").className = state.summary ? "over" : saving ? "" : "bad";
   $("#rows").textContent = `${state.rows.toLocaleString("en")} rows`;
   $("#elapsed").textContent = clock(state.elapsed);
 }
 
+function showSummary() {
+  if (!state.summary) return;
+  const { text, review } = state.summary;
+  const next = element("p", {}, "To look it over: ", element("code", {}, review));
+  $("#summary").replaceChildren(element("p", {}, text), next);
+  $("#summary").hidden = false;
+  document.body.classList.add("over");
+}
+
 function showAlarms() {
-  const ringing = state.alarms.find((alarm) => !alarm.acknowledged);
+  const ringing = !state.summary && state.alarms.find((alarm) => !alarm.acknowledged);
   $("#alarm").hidden = !state.alarms.length;
   $("#acknowledge").hidden = !ringing;
   document.body.classList.toggle("ringing", Boolean(ringing));
@@ -81,24 +70,27 @@ function showResults() {
   $("#steady b").textContent = steady.title;
   $("#steady small").textContent = steady.message;
   $("#steady").classList.toggle("steady", steady.steady);
+  $("#steady").classList.toggle("alarm", steady.alarm);
   showList("#warnings", warnings, ({ text, meaning }) => element("li", { title: meaning }, `▲ ${text}`));
 }
 
 function showCurve() {
   if (!state.boiling) return;
-  const { now, points, literature } = state.analysis;
+  const { now, points, unmarked, literature } = state.analysis;
   const labels = [...new Set(points.map((point) => point.label))];
   const colour = (label) => COLOURS[labels.indexOf(label) % COLOURS.length];
   const legend = labels.map((label) => ["●", label || "steady", colour(label)]);
   if (points.some((point) => point.falling)) legend.push(["○", "falling power"]);
+  if (unmarked.length) legend.push(["●", "steady but not marked, so left out", GREY]);
+  if (state.earlier.length) legend.push(["──", "earlier runs", GREY]);
   if (now) legend.push(["◇", "now", "#fff"]);
   if (literature) legend.push(["╌╌", literature.title]);
-  showList("#legend", legend, ([sign, text, tint]) =>
-    coloured(element("li", {}, element("b", {}, sign), text), tint),
-  );
+  showLegend("#legend", legend);
   $("#point-count").textContent = `${points.length} point${points.length === 1 ? "" : "s"}`;
   const tinted = points.map((point) => ({ ...point, colour: colour(point.label) }));
-  drawCurve($("#curve-chart"), tinted, now, literature);
+  const faint = unmarked.map((point) => ({ ...point, colour: GREY, faint: true }));
+  const lines = state.earlier.map((curve) => ({ ...curve, colour: GREY }));
+  drawCurve($("#curve-chart"), [...faint, ...tinted], { now, literature, lines });
 }
 
 function showChannels() {
@@ -144,32 +136,54 @@ function showSide() {
     return sends(form, "set", () => name);
   });
   showList("#condition select", state.condition_keys, (key) => element("option", {}, key));
+  showList("#samples", state.samples, (value) => element("option", { value }));
   $("#health").hidden = !state.instruments.length;
   showList("#instruments", state.instruments, ({ name, state: className, message, failures }) => {
     const title = `${failures} rows with a reading missing`;
     return element("li", { className, title }, element("b", {}, name), element("span", {}, message));
   });
-  showList("#events", state.events, ({ time, kind, text }) =>
-    element("li", { className: kind }, element("time", {}, clock(time)), element("span", {}, text)),
-  );
+  showList("#events", state.events, eventItem);
 }
 
-async function ask(path, options) {
-  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(5000) });
-  const answer = await response.json();
-  if (!response.ok) throw Object.assign(new Error(answer.error), { refused: true });
-  return answer;
+function eventItem({ time, kind, text, entry }) {
+  const parts = [element("time", {}, clock(time)), element("span", {}, text)];
+  const button = (label, onclick) => element("button", { onclick, ariaLabel: `${label}: ${text}` }, label);
+  if (entry?.undone) parts.push(button("Restore", () => act("restore", entry.number)));
+  else if (entry) {
+    if (entry.text !== null) parts.push(button("Edit", () => edit(entry, text)));
+    parts.push(button("Undo", () => act("undo", entry.number)));
+  }
+  return element("li", { className: entry?.undone ? "undone" : kind }, ...parts);
 }
+
+function edit(entry, shown) {
+  const input = element("input", { value: entry.text, ariaLabel: "What it should have been", required: true });
+  const trouble = element("p", { role: "status" });
+  question(`In place of “${shown}”`, "Change", [input, trouble], async () => {
+    if (await act("edit", entry.number, input.value)) return true;
+    trouble.textContent = $("#reply.bad")?.textContent ?? "";
+  });
+  input.select();
+}
+
+function suggestValues() {
+  const [key, input] = [$("#condition select").value, $("#condition input")];
+  input.placeholder = { gap: "2 mm", pressure: "50 kPa", surface: "name" }[key] ?? "";
+  input.setAttribute("list", key === "surface" ? "samples" : "");
+}
+
+const inTime = () => ({ signal: AbortSignal.timeout(5000) });
 
 async function act(action, name = "", text = "") {
-  const headers = { "Content-Type": "application/json" };
   let done = false;
   try {
-    const body = JSON.stringify({ action, name, text });
-    $("#reply").textContent = (await ask("act", { method: "POST", headers, body })).done;
+    $("#reply").textContent = (await ask("act", { action, name, text }, inTime())).done;
     done = true;
   } catch (error) {
-    $("#reply").textContent = error.refused ? error.message : "The recorder did not answer.";
+    if (error.status === 409) {
+      return (await question(error.message, "Take it")) && act(action, name, `${text}!`);
+    }
+    $("#reply").textContent = error.status ? error.message : "The recorder did not answer.";
   }
   $("#reply").className = done ? "" : "bad";
   refresh();
@@ -186,17 +200,19 @@ function sends(form, action, name = () => "") {
 }
 
 async function refresh() {
+  if (state?.summary) return;
   let trouble = "";
   try {
-    state = await ask(`state?span=${span}`);
+    state = await ask(`state?span=${span}`, null, inTime());
   } catch (error) {
-    trouble = error.refused ? error.message : "No contact with the recorder. Has it been stopped?";
+    if (state?.summary) return;
+    trouble = error.status ? error.message : "No contact with the recorder. Has it been stopped?";
   }
   $("#contact").hidden = !trouble;
   document.body.classList.toggle("silent", Boolean(trouble));
   if (!trouble) {
     // The charts come last, since they take the room that the rest leaves.
-    const parts = [showAlarms, showHeader, showSide, showResults, showChannels, showCurve];
+    const parts = [showSummary, showAlarms, showHeader, showSide, showResults, showChannels, showCurve];
     for (const show of parts) show();
     return;
   }
@@ -205,6 +221,8 @@ async function refresh() {
 }
 
 $("#mark").onclick = () => act("mark");
+$("#stop").onclick = async () => (await question("End this run?", "Stop recording")) && act("stop");
+$("#condition select").onchange = suggestValues;
 $("#acknowledge").onclick = () => act("acknowledge");
 sends($("#note"), "note");
 sends($("#condition"), "set", () => $("#condition select").value);

@@ -36,7 +36,7 @@ def wait_for(condition, seconds=60):
 def running(session):
     """The session recording in another thread."""
     with session:
-        thread = threading.Thread(target=session.run)
+        thread = threading.Thread(target=lambda: (session.run(), session.sum_up()))
         thread.start()
         try:
             wait_for(lambda: session.recorder.rows)

@@ -3,10 +3,11 @@
 from functools import partial
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from boilbench.live import session as session_module
 from boilbench.live.analysis import analyse
+from boilbench.live.earlier import interrupted
 from boilbench.live.session import Session
 from reduction.bench.file import Bench
 from rig.convert.importing import load_input
@@ -20,19 +21,14 @@ MARKUP = "<img src=x onerror=alert(1)> кипить & <b>шумить</b>"
 
 
 @pytest.fixture
-def page(chromium, monkeypatch):
+def page(tab, monkeypatch):
     def in_this_process(bench):
         worker = partial(analyse, bench=bench)
         worker.close = lambda: None
         return worker
 
     monkeypatch.setattr(session_module, "Worker", in_this_process)
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as b:
-        page, errors = b.new_page(), []
-        page.on("pageerror", errors.append)
-        yield page
-        assert errors == []
+    return tab
 
 
 def type_into(page, label, text):
@@ -41,7 +37,7 @@ def type_into(page, label, text):
 
 
 def test_an_operator_types_marks_and_sees_an_alarm(page, tmp_path):
-    bench = Bench.parse(TYPED_BENCH)
+    bench = Bench.parse(TYPED_BENCH.replace('"W"', '"W", range = "600 W"'))
     with running(Session(bench, Sampler(bench), tmp_path / "run.h5", page_port=0)) as session:
         requests = []
         page.on("request", lambda request: requests.append(request.url))
@@ -60,6 +56,22 @@ def test_an_operator_types_marks_and_sees_an_alarm(page, tmp_path):
         page.get_by_text("Mark steady point").click()
         expect(page.locator("#events")).to_contain_text("Marked as steady")
 
+        page.get_by_label("Edit: gap = 2 mm").click()
+        type_into(page, "What it should have been", "3 mm")
+        expect(page.locator("#conditions")).to_have_text("gap 3 mm")
+        page.get_by_label("Undo: gap = 3 mm").click()
+        expect(page.locator("#conditions")).to_be_empty()
+        page.get_by_label("Restore: gap = 3 mm").click()
+        page.get_by_label("Edit: gap = 3 mm").click()
+        type_into(page, "What it should have been", "2 mm")
+        expect(page.locator("dialog")).to_have_count(0)
+        type_into(page, "P", "1200")
+        expect(page.locator("dialog")).to_contain_text("beyond the dial's range")
+        page.get_by_role("button", name="Take it").click()
+        expect(page.locator("#readings")).to_contain_text("1200 W")
+        page.get_by_label("Undo: P = 1200 W").click()
+        expect(page.locator("#readings")).to_contain_text("250.0 W")
+
         page.goto("about:blank")
         session.operator.act("set", "Т стінки", "300")
         wait_for(session.recorder.alarms.standing)
@@ -68,7 +80,12 @@ def test_an_operator_types_marks_and_sees_an_alarm(page, tmp_path):
         page.get_by_role("button", name="Acknowledge").click()
         expect(page.locator(".ringing")).to_have_count(0)
         expect(page.locator("#alarm")).to_be_visible()
-    expect(page.locator("#contact")).to_contain_text("No contact")
+        expect(page.locator("#steady b")).to_have_text("Alarm")
+        page.get_by_role("button", name="Stop", exact=True).click()
+        page.get_by_role("button", name="Stop recording").click()
+        expect(page.locator("#summary")).to_contain_text("Alarms: Over-temperature.")
+    expect(page.locator("#summary code")).to_contain_text("boilbench review")
+    expect(page.locator("#contact")).to_be_hidden()
     assert all(url.startswith(session.url) for url in requests)
     run = read_run(tmp_path / "run.h5")
     assert [(event.kind, event.text) for event in run.events][1:5] == [
@@ -84,8 +101,12 @@ def test_the_boiling_curve_grows_over_a_literature_line(page, tmp_path):
     bench = Bench.load(ROOT / "data/rod.toml")
     run = load_input(ROOT / "data/rod.csv", bench)
     run.time[3 * 120 :] += 1e9  # the replay waits there, at the end of the third step
-    with running(Session(bench, Replay(run, 1e5), tmp_path / "run.h5", page_port=0)) as session:
+    earlier = interrupted(load_input(ROOT / "data/rod.csv", bench), bench)
+    path = tmp_path / "run.h5"
+    with running(Session(bench, Replay(run, 1e5), path, page_port=0, earlier=earlier)) as session:
         page.goto(session.url)
+        expect(page.locator("#curve path.behind")).to_have_count(1)
+        expect(page.locator("#conditions")).to_contain_text("gap open · pressure")
         expect(page.locator("#curve .point")).to_have_count(3)
         expect(page.locator("#curve .literature")).to_have_count(1)
         expect(page.locator("#legend")).to_contain_text("Labuntsov")
@@ -95,3 +116,5 @@ def test_the_boiling_curve_grows_over_a_literature_line(page, tmp_path):
         flux = float(page.locator("#values b").first.text_content()) * 1e3
         assert flux == pytest.approx(power / (3.1416 * 0.01**2), rel=0.1)
         expect(page.locator("#values small").last).to_contain_text("95 %")
+        page.route("**/state?*", lambda route: route.abort())
+        expect(page.locator("#contact")).to_contain_text("No contact")

@@ -1,9 +1,10 @@
 import json
+from dataclasses import replace
 from http.client import HTTPConnection
 
 import pytest
 
-from boilbench.live import server
+from boilbench.web import server
 from rig.common.errors import InputError
 
 NOTE = json.dumps({"action": "note", "text": "hello"})
@@ -13,7 +14,13 @@ JSON = {"Content-Type": "application/json"}
 @pytest.fixture
 def page():
     done = []
-    with server.bind(0, lambda span: {"span": 1 / len(span)}, lambda *a: done.append(a)) as bound:
+
+    def act(request):
+        done.append(tuple(server.strings_of(request, "action", "name", "text")))
+        return {}
+
+    get = {"/state": lambda query: {"span": 1 / len(query)}}
+    with server.bind(0, server.Site("boilbench.live", 0, get, {"/act": act})) as bound:
         bound.done = done
         with server.serving(bound):
             yield bound
@@ -70,9 +77,8 @@ def test_a_fault_in_one_answer_does_not_end_the_server(page):
     assert ask(page, "/state?span=all").status == 200
 
 
-def test_a_taken_port_is_an_error_only_if_it_was_asked_for(page, monkeypatch):
+def test_a_taken_port_is_an_error_only_if_it_was_asked_for(page):
     with pytest.raises(InputError, match="--page-port"):
-        server.bind(page.port, dict, print)
-    monkeypatch.setattr(server, "DEFAULT_PORT", page.port)
-    with server.bind(None, dict, print) as other:
+        server.bind(page.port, page.site)
+    with server.bind(None, replace(page.site, usual_port=page.port)) as other:
         assert other.port != page.port

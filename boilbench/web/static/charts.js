@@ -1,4 +1,4 @@
-// The page's two kinds of chart, drawn as SVG at the size that they have on the screen.
+// Two kinds of chart, drawn as SVG at the size that they have on the screen.
 
 import { clock, decimalsFor, fixed, significant } from "./format.js";
 
@@ -6,6 +6,7 @@ export const COLOURS = [
   "#ff9f43", "#4cc3ff", "#4ade80", "#f78fd0", "#f5e663", "#b79cff",
   "#ff7a70", "#5eead4", "#d9b38c", "#8ea9ff", "#c3e88d", "#e2e8f0",
 ];
+export const GREY = "#a3b2c2";
 const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200];
 
 function add(parent, tag, attributes, text) {
@@ -108,27 +109,35 @@ export function drawTrend(svg, times, series, marks) {
   }
 }
 
-// Points are {dT, u_dT, q, u_q, falling, colour}, with q in kW/m². Bars span the 95 % band.
-export function drawCurve(svg, points, now, literature) {
+// Points are {dT, u_dT, q, u_q, colour}, with q in kW/m², and perhaps `falling` or `faint`. Bars span
+// the 95 % band. `lines` are {dT, q, colour, title} with lists of values, and go behind the points.
+export function drawCurve(svg, points, { now, literature, lines = [] }) {
   const size = measure(svg);
   const shown = [...points, now].filter((point) => point?.dT > 0 && point?.q > 0);
-  const across = logAxis(extent([5, 20, ...shown.map((point) => Math.max(point.dT, 0.1))]));
-  const up = logAxis(extent([20, 300, ...shown.map((point) => Math.max(point.q, 0.1))]));
+  const axis = (key, always) => {
+    const values = [...shown, ...lines].flatMap((one) => one[key]);
+    return logAxis(extent([...always, ...values.map((value) => Math.max(value, 0.1))]));
+  };
+  const [across, up] = [axis("dT", [5, 20]), axis("q", [20, 300])];
   const { area, x, y } = frame(svg, size, across, up, ["ΔT, K", "q, kW/m²"]);
   const radius = 0.42 * size.em;
   if (literature) {
     add(area, "path", { class: "trace literature", d: line(literature.dT, literature.q, x, y) });
+  }
+  for (const { dT, q, colour, title } of lines) {
+    const path = add(area, "path", { class: "trace behind", stroke: colour, d: line(dT, q, x, y) });
+    add(path, "title", {}, title);
   }
   for (const point of shown.filter((one) => one !== now)) {
     const { dT, q, colour } = point;
     const band = (value, u, to) => [-1.96, 1.96].map((k) => to(Math.max(value + k * u, 1e-6)));
     const [[left, right], [low, high]] = [band(dT, point.u_dT, x), band(q, point.u_q, y)];
     const d = `M${left} ${y(q)}H${right}M${x(dT)} ${low}V${high}`;
-    add(area, "path", { class: "trace", stroke: colour, opacity: 0.7, d });
-    const fill = point.falling ? "#171f29" : colour;
-    const style = { class: "point", fill, stroke: colour, "stroke-width": 2 };
-    const dot = add(area, "circle", { cx: x(dT), cy: y(q), r: radius, ...style });
-    add(dot, "title", {}, `${significant(q, 4)} kW/m² at ${fixed(dT, 2)} K`);
+    const group = add(area, "g", { class: point.faint ? "behind" : "point" });
+    add(group, "path", { class: "trace", stroke: colour, opacity: 0.7, d });
+    const style = { fill: point.falling ? "#171f29" : colour, stroke: colour, "stroke-width": 2 };
+    add(group, "circle", { cx: x(dT), cy: y(q), r: radius, ...style });
+    add(group, "title", {}, `${significant(q, 4)} kW/m² at ${fixed(dT, 2)} K`);
   }
   if (shown.includes(now)) {
     const r = 2.2 * radius;

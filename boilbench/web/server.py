@@ -1,29 +1,25 @@
-"""The page's server. It listens on this computer only, and answers no other site."""
+"""A page's server. It listens on this computer only, and answers no other site."""
 
 import json
 import logging
 import os
 import socketserver
+import sys
 import threading
+import webbrowser
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from importlib.resources import files
 from typing import Any
+from urllib.parse import parse_qsl
 
 from rig.common.errors import InputError
 
-DEFAULT_PORT = 8750
 _LARGEST_POST = 2**20
-_FILES = {
-    "/": ("index.html", "text/html"),
-    "/page.css": ("page.css", "text/css"),
-    "/page.js": ("page.js", "text/javascript"),
-    "/charts.js": ("charts.js", "text/javascript"),
-    "/format.js": ("format.js", "text/javascript"),
-    "/icon.svg": ("icon.svg", "image/svg+xml"),
-}
+_KINDS = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -31,36 +27,56 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 
-State = Callable[[str], Mapping[str, Any]]
-Action = Callable[[str, str, str], object]
+Route = Callable[[Mapping[str, Any]], Mapping[str, Any]]
 
 _log = logging.getLogger(__name__)
 
 
-class PageServer(socketserver.ThreadingTCPServer):
-    """`state(span)` gives what the page shows; `act(action, name, text)` does what it asks."""
+class NeedsConfirmation(InputError):
+    """What was asked looks like a slip. The page puts the question, and may ask again."""
 
+
+@dataclass(frozen=True)
+class Site:
+    """The files in `static/` of `package`, and routes that answer in JSON.
+
+    A route of `get` is given the query, and one of `post` the JSON object that was sent.
+    """
+
+    package: str
+    usual_port: int
+    get: Mapping[str, Route]
+    post: Mapping[str, Route]
+
+
+class PageServer(socketserver.ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 32
     allow_reuse_address = os.name != "nt"  # on Windows it would share a port that is in use
 
-    def __init__(self, port: int, state: State, act: Action) -> None:
+    def __init__(self, port: int, site: Site) -> None:
         super().__init__(("127.0.0.1", port), _Handler)
-        self.state, self.act = state, act
+        self.site = site
         self.port: int = self.server_address[1]
         self.url = f"http://127.0.0.1:{self.port}/"
+        self.files = {
+            f"/{file.name}": file
+            for package in ("boilbench.web", site.package)
+            for file in (files(package) / "static").iterdir()
+        }
+        self.files["/"] = self.files.pop("/index.html")
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         _log.debug("a request failed", exc_info=True)
 
 
-def bind(port: int | None, state: State, act: Action) -> PageServer:
+def bind(port: int | None, site: Site) -> PageServer:
     """Take `port`, or with None the usual one or else any that is free."""
     try:
-        return PageServer(DEFAULT_PORT if port is None else port, state, act)
+        return PageServer(site.usual_port if port is None else port, site)
     except OSError as error:
         if port is None:
-            return PageServer(0, state, act)
+            return PageServer(0, site)
         raise InputError(f"--page-port {port}: {error.strerror}. Choose another.") from None
 
 
@@ -73,6 +89,27 @@ def serving(server: PageServer) -> Iterator[PageServer]:
         server.shutdown()
 
 
+def show_in_browser(url: str) -> None:
+    # With no screen, Python would open a text browser over the command's own terminal.
+    if sys.platform != "linux" or any(map(os.environ.get, ["DISPLAY", "WAYLAND_DISPLAY"])):
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def strings_of(request: Mapping[str, Any], *keys: str) -> list[str]:
+    """The texts under `keys`, with "" for one that is absent."""
+    fields = [request.get(key, "") for key in keys]
+    if not all(isinstance(field, str) for field in fields):
+        raise InputError(f"Each of {', '.join(keys)} must be a string.")
+    return fields
+
+
+def _json_object(body: bytes) -> Mapping[str, Any]:
+    try:
+        return dict(json.loads(body).items())
+    except (ValueError, AttributeError, RecursionError):
+        raise InputError("The request is not a JSON object.") from None
+
+
 class _Handler(BaseHTTPRequestHandler):
     server: PageServer
     timeout = 10
@@ -81,13 +118,11 @@ class _Handler(BaseHTTPRequestHandler):
         path, _, query = self.path.partition("?")
         if not self._is_ours(opening_the_page=path == "/"):
             self._refuse(HTTPStatus.FORBIDDEN, f"Open {self.server.url} on this computer.")
-        elif path == "/state":
-            self._answer(lambda: self.server.state(query.removeprefix("span=")))
-        elif path in _FILES:
-            name, kind = _FILES[path]
-            self._send(
-                HTTPStatus.OK, kind, (files("boilbench.live") / "static" / name).read_bytes()
-            )
+        elif route := self.server.site.get.get(path):
+            self._answer(lambda: route(dict(parse_qsl(query))))
+        elif file := self.server.files.get(path):
+            kind = _KINDS.get(file.name.rpartition(".")[2], "text/plain")
+            self._send(HTTPStatus.OK, kind, file.read_bytes())
         else:
             self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
 
@@ -99,11 +134,11 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(length))
         # A browser sends JSON to another site only after asking it, and this one never agrees.
         if not self._is_ours() or self.headers.get_content_type() != "application/json":
-            self._refuse(HTTPStatus.FORBIDDEN, "Only the recorder's own page may do that.")
-        elif self.path != "/act":
-            self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
+            self._refuse(HTTPStatus.FORBIDDEN, "Only boilbench's own page may do that.")
+        elif route := self.server.site.post.get(self.path):
+            self._answer(lambda: route(_json_object(body)))
         else:
-            self._answer(lambda: self._act(body))
+            self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
 
     def log_message(self, format: str, *args: Any) -> None:
         pass
@@ -118,19 +153,11 @@ class _Handler(BaseHTTPRequestHandler):
             and (opening_the_page or site in ("none", "same-origin"))
         )
 
-    def _act(self, body: bytes) -> Mapping[str, Any]:
-        try:
-            request = json.loads(body)
-            fields = [request.get(key, "") for key in ("action", "name", "text")]
-        except (ValueError, AttributeError, RecursionError):
-            raise InputError("The request is not a JSON object.") from None
-        if not all(isinstance(field, str) for field in fields):
-            raise InputError("The action, the name and the text must be strings.")
-        return {"done": self.server.act(*fields)}
-
     def _answer(self, make: Callable[[], Mapping[str, Any]]) -> None:
         try:
             body = json.dumps(make(), allow_nan=False, separators=(",", ":")).encode()
+        except NeedsConfirmation as question:
+            self._refuse(HTTPStatus.CONFLICT, str(question))
         except InputError as error:
             self._refuse(HTTPStatus.BAD_REQUEST, str(error))
         except Exception as error:

@@ -1,0 +1,1 @@
+"""What the live page and the review page share: the server, the look and the charts."""
