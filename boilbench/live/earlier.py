@@ -1,12 +1,18 @@
 """What a new run takes over from earlier ones: their conditions, and their curves to go behind."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from reduction.bench.file import Bench
 from reduction.pipeline.one_run import reduce_run
+from rig.common.units import Quantity
 from rig.runfile.run import Run
+
+if TYPE_CHECKING:
+    from reduction.campaign.campaign import Campaign
+    from reduction.campaign.result import ReducedCampaign
 
 
 @dataclass(frozen=True)
@@ -28,26 +34,34 @@ class Earlier:
     samples: list[str] = field(default_factory=list)
     continues: str = ""
 
-    def then(self, later: "Earlier") -> "Earlier":
-        curves = {curve.title: curve for curve in [*later.curves, *self.curves]}
-        return Earlier(
-            self.conditions | later.conditions,
-            list(curves.values()),
-            self.samples + later.samples,
-            later.continues,
-        )
+    def continued(self, run: Run, bench: Bench) -> "Earlier":
+        """With the conditions on which an interrupted `run` ended, and its curve so far."""
+        events = sorted(run.events, key=lambda event: event.time)
+        conditions = {event.name: event.text for event in events if event.kind == "condition"}
+        boiled = len(run) and bench.section and bench.section.needs_pool
+        own = _curves(reduce_run(run, bench).points) if boiled else []
+        curves = {curve.title: curve for curve in [*own, *self.curves]}
+        return Earlier(conditions, list(curves.values()), self.samples, run.name)
 
 
-def interrupted(run: Run, bench: Bench) -> Earlier:
-    """The conditions with which a run ended, and its curve so far."""
-    events = sorted(run.events, key=lambda event: event.time)
-    conditions = {event.name: event.text for event in events if event.kind == "condition"}
-    boiled = len(run) and bench.section and bench.section.needs_pool
-    curves = curves_of(reduce_run(run, bench).points) if boiled else []
-    return Earlier(conditions, curves, continues=run.name)
+def in_campaign(campaign: "Campaign", reduced: "ReducedCampaign") -> Earlier:
+    """Its samples and curves, and the conditions with which its latest run ended, as corrected."""
+    runs = list(reduced.runs.values())
+    used = [surface.name for run in runs for surface in run.surfaces]
+    samples = [name for name in dict.fromkeys([*campaign.samples, *used]) if name]
+    if not runs:
+        return Earlier(samples=samples)
+    latest = max(reversed(runs), key=lambda run: run.started if run.started > 0 else 0.0)
+    end = campaign.open(latest).stretches[-1]
+    conditions = {"surface": end.surface.name} if end.surface.name else {}
+    if not isinstance(gap := end.surface.gap, str):
+        conditions["gap"] = f"{gap.value * 1e3:.6g} mm" if gap else "open"
+    if end.bench.pool and isinstance(pressure := end.bench.pool.pressure, Quantity):
+        conditions["pressure"] = f"{pressure.value / 1e3:.6g} kPa"
+    return Earlier(conditions, _curves(reduced.points), samples)
 
 
-def curves_of(points: pd.DataFrame) -> list[Curve]:
+def _curves(points: pd.DataFrame) -> list[Curve]:
     table = points.reindex(columns=["run", "surface", "gap_m", "dT_K", "q_W_m2"])
     table = table[(table["dT_K"] > 0) & (table["q_W_m2"] > 0)]
     curves = []

@@ -11,9 +11,10 @@ import typer
 from boilbench.cli.options.arguments import key_values
 from boilbench.cli.options.table import reads_logs
 from boilbench.text.console import say
-from rig.common.errors import InputError
+from rig.common.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from boilbench.live.earlier import Earlier
     from rig.tables.options import TableOptions
 
 
@@ -31,6 +32,14 @@ def command(
             "--continue",
             metavar="RUN.h5",
             help="Take up this run's curve in a new file. BENCH and -o may then be left out.",
+        ),
+    ] = None,
+    campaign_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--campaign",
+            metavar="FILE",
+            help="Start from its last run's conditions, offer its samples, and show its curves.",
         ),
     ] = None,
     duration: Annotated[
@@ -67,7 +76,7 @@ def command(
     table_options: TableOptions,
 ) -> None:
     """Record the instruments to a run file, with a live page."""
-    from boilbench.live.earlier import Earlier, interrupted
+    from boilbench.live.earlier import Earlier
     from boilbench.live.session import Session, debug_log
     from reduction.bench.file import Bench
     from reduction.pipeline.one_run import bench_of
@@ -92,7 +101,9 @@ def command(
     if not (bench and output):
         raise InputError("Give the bench file and the new run file: log BENCH -o RUN.h5")
     check_new_run(output)
-    earlier = Earlier() if before is None else interrupted(before, bench)
+    earlier = _from_campaign(campaign_file) if campaign_file else Earlier()
+    if before is not None:
+        earlier = earlier.continued(before, bench)
     source: Source
     if replay is None:
         source = Sampler(bench)
@@ -111,5 +122,27 @@ def command(
     )
     with debug_log(debug_file), session:
         session.run(duration, open_browser=not no_browser)
-        session.sum_up()
+        session.sum_up(campaign_file and _holding(campaign_file, output))
     say(f"Wrote {output}: {session.recorder.rows} rows.")
+
+
+def _from_campaign(path: Path) -> Earlier:
+    from boilbench.cli.reducing import reduce_campaign
+    from boilbench.live.earlier import in_campaign
+    from reduction.campaign.campaign import Campaign
+
+    campaign = Campaign.load(path)
+    return in_campaign(campaign, reduce_campaign(campaign))
+
+
+def _holding(path: Path, run: Path) -> Path | None:
+    """The campaign file, if it finds the run."""
+    from reduction.campaign.campaign import Campaign
+
+    try:
+        if any(run.samefile(file) for file in Campaign.load(path).files().values()):
+            return path
+        warn(f"{run} is not among the `inputs` of {path}. Move it there, or add it to them.")
+    except InputError as error:
+        warn(str(error))
+    return None

@@ -8,11 +8,13 @@ import pytest
 from boilbench.live.actions import Operator
 from boilbench.live.analysis import analyse
 from boilbench.live.analyst import Analyst
+from boilbench.live.earlier import in_campaign
 from boilbench.live.recording import record
 from boilbench.live.state import page_state
 from boilbench.live.terminal import obey
 from boilbench.web.server import NeedsConfirmation
 from reduction.bench.file import Bench
+from reduction.campaign.campaign import Campaign
 from reduction.pipeline.one_run import reduce_run
 from rig.common.errors import DataWarning, InputError
 from rig.convert.importing import load_input
@@ -149,3 +151,25 @@ def test_an_interrupted_run_is_taken_up_with_its_conditions(cli, tmp_path):
         ("gap", "3mm"),
     ]
     assert "log BENCH -o RUN.h5" in cli("log", bench).err
+
+
+def test_a_run_starts_from_the_corrected_conditions_of_its_campaigns_last(cli, tmp_path):
+    (runs := tmp_path / "runs").mkdir()
+    replay = ["--replay", TABLE, "--speed", "1e9", "--no-page"]
+    sets = ["--set", "surface=felt", "--set", "gap=2mm", "--set", "pressure=100kPa"]
+    assert cli("log", ROD, "-o", runs / "a.h5", *replay, *sets).status == 0
+    (file := tmp_path / "campaign.toml").write_text(
+        'inputs = ["runs"]\nsamples.mesh = {}\n[[corrections]]\nwhy = "typo"\nset.gap = "3 mm"'
+    )
+    campaign = Campaign.load(file)
+    earlier = in_campaign(campaign, campaign.reduce())
+    assert earlier.samples == ["mesh", "felt"]
+    assert [curve.title for curve in earlier.curves] == ["a, felt, gap 3 mm"]
+
+    told = cli("log", ROD, "-o", runs / "b.h5", *replay, "--campaign", file).err
+    points = reduce_run(read_run(runs / "b.h5")).points
+    assert "Conditions: felt, gap 3 mm, pressure 100 kPa." in told
+    assert f"They give {len(points)} points. No alarm. To look it over: " in told
+    assert "campaign.toml" in told
+    assert (set(points.surface), set(points.gap_m), set(points.p_Pa)) == ({"felt"}, {3e-3}, {1e5})
+    assert "Water" in cli("log", ROD, "-o", runs / "c.h5", *replay, "--set", "pressure=1Pa").err

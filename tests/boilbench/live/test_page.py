@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from boilbench.live import session as session_module
 from boilbench.live.analysis import analyse
-from boilbench.live.earlier import interrupted
+from boilbench.live.earlier import Earlier
 from boilbench.live.session import Session
 from reduction.bench.file import Bench
 from rig.convert.importing import load_input
@@ -101,7 +101,7 @@ def test_the_boiling_curve_grows_over_a_literature_line(page, tmp_path):
     bench = Bench.load(ROOT / "data/rod.toml")
     run = load_input(ROOT / "data/rod.csv", bench)
     run.time[3 * 120 :] += 1e9  # the replay waits there, at the end of the third step
-    earlier = interrupted(load_input(ROOT / "data/rod.csv", bench), bench)
+    earlier = Earlier().continued(load_input(ROOT / "data/rod.csv", bench), bench)
     path = tmp_path / "run.h5"
     with running(Session(bench, Replay(run, 1e5), path, page_port=0, earlier=earlier)) as session:
         page.goto(session.url)
