@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from boilbench.design.keys import Key, calculator
 from boilbench.design.result import Design
-from fitting.correlations.films import DIMPLED, SMOOTH, dimpled, smooth
+from fitting.correlations.equations.falling_films import DIMPLED, SMOOTH, dimpled, smooth
 from reduction.properties.air import dry_air
 from reduction.properties.fluids import saturation
 from rig.common.errors import InputError

@@ -24,7 +24,7 @@ from boilbench.figures.style import (
 )
 from fitting.correlations.cases import curve
 from fitting.correlations.correlation import Correlation
-from fitting.correlations.datasets import Dataset
+from fitting.correlations.measurements.datasets import Dataset
 from fitting.regression.result import Fit
 from reduction.points.table import is_simulated, point_labels, usable
 from rig.common.arrays import Array, Mask

@@ -5,7 +5,7 @@ import pandas as pd
 
 from boilbench.figures.banded import draw, series_or_levels, with_values
 from boilbench.figures.style import GREY, Captioned, add_legend, dress, new_figure
-from fitting.correlations.films import DIMPLED, SMOOTH
+from fitting.correlations.equations.falling_films import DIMPLED, SMOOTH
 from reduction.points.table import is_simulated
 from reduction.sections.base import Output
 

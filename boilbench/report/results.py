@@ -15,8 +15,8 @@ from boilbench.report.study import ReportedWork
 from boilbench.text.points import summary_table
 from fitting.comparison.scores import BOILING
 from fitting.correlations.correlation import Correlation, Subject
-from fitting.correlations.datasets import Dataset
-from fitting.correlations.published import PUBLISHED
+from fitting.correlations.measurements.datasets import Dataset
+from fitting.correlations.measurements.published import PUBLISHED
 from reduction.properties.fluids import canonical_name
 from reduction.sections import KINDS
 from rig.common.errors import InputError

@@ -11,7 +11,7 @@ import pandas as pd
 from boilbench.figures.series import Looks
 from fitting.comparison.ranking import Comparison, compare
 from fitting.correlations.correlation import Correlation
-from fitting.correlations.datasets import Dataset
+from fitting.correlations.measurements.datasets import Dataset
 from fitting.correlations.registry import CORRELATIONS
 from fitting.regression.result import Fit
 from reduction.campaign.campaign import provenance_of

@@ -9,7 +9,7 @@ from boilbench.report import equation, features, files, page, results, trust
 from boilbench.report.blocks import Bullets
 from boilbench.report.study import ReportedWork
 from fitting.correlations.correlation import Correlation
-from fitting.correlations.datasets import Dataset
+from fitting.correlations.measurements.datasets import Dataset
 from fitting.regression.result import Fit
 from reduction.points.table import usable
 from reduction.properties.fluids import fluid_label

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.correlations.convection import jakob
-from fitting.correlations.critical_heat_flux import zuber
-from fitting.correlations.nucleate import cooper
+from fitting.correlations.equations.convection import jakob
+from fitting.correlations.equations.critical_heat_flux import zuber
+from fitting.correlations.equations.nucleate_by_pressure import cooper
 from reduction.bench.file import Bench
 from reduction.properties.fluids import GRAVITY, Saturation, capillary_length, saturation
 from rig.common.errors import InputError

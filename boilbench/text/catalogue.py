@@ -5,10 +5,14 @@ from typing import Any
 import pandas as pd
 
 from boilbench.text.console import say, say_fields, say_json, say_paragraph, say_table
-from fitting.correlations.correlation import Correlation
+from fitting.correlations.correlation import Correlation, Subject
+from fitting.correlations.measurements.published import (
+    NOVIKOV_SAMPLES_SOURCE,
+    novikov_samples,
+    nukiyama,
+)
 from fitting.correlations.prediction import load_correlation
-from fitting.correlations.published import NOVIKOV_SAMPLES_SOURCE, novikov_samples, nukiyama
-from fitting.correlations.ranges import OPEN_POOL, PLAIN_SURFACE
+from fitting.correlations.ranges import PLAIN_POOL
 from fitting.correlations.registry import CORRELATIONS
 from fitting.correlations.variables import FLUX, SUPERHEAT, Variable
 from rig.common.wording import readable
@@ -17,7 +21,7 @@ _STATUSES = {
     "checked": "agrees with an independent value",
     "as printed": "as its source prints it",
     "inferred": "something had to be assumed",
-    "unconfirmed": "written with no printed source at hand",
+    "unconfirmed": "not checked against any printed source",
 }
 
 
@@ -45,7 +49,8 @@ def show_all(*, as_json: bool) -> None:
         )
         return
     name_width = max(map(len, CORRELATIONS))
-    for subject in dict.fromkeys(entry.subject for entry in CORRELATIONS.values()):
+    subjects = {entry.subject for entry in CORRELATIONS.values()}
+    for subject in filter(subjects.__contains__, Subject):
         say(subject.capitalize())
         say_fields(
             (f"{entry.name:{name_width}}  {entry.status:11}", range_text(entry, brief=True))
@@ -56,6 +61,7 @@ def show_all(*, as_json: bool) -> None:
     say("Published points")
     say_fields((name.ljust(name_width), title) for name, (title, *_) in _published().items())
     say()
+    say(f"plain pool: {'; '.join(limit.text for limit in PLAIN_POOL)}.")
     say_paragraph("; ".join(f"{name}: {meaning}" for name, meaning in _STATUSES.items()) + ".")
     say("`boilbench correlations NAME` gives the equation, its inputs and its source.")
 
@@ -77,6 +83,7 @@ def show_one(name: str, *, as_json: bool) -> None:
             ("status", f"{entry.status}. {entry.evidence}"),
             ("source", entry.source),
             *(("note", note) for note in entry.notes),
+            *(("caution", caution.text) for caution in entry.cautions),
         ]
     )
     say()
@@ -87,8 +94,10 @@ def show_one(name: str, *, as_json: bool) -> None:
 def range_text(entry: Correlation, *, brief: bool = False) -> str:
     only = [f"{' or '.join(entry.fluids)} only"] if entry.fluids else []
     limits = [limit.text for limit in entry.limits]
-    if not brief and set(entry.limits) <= {PLAIN_SURFACE, OPEN_POOL}:
-        limits.append("no limits of flux or pressure were at hand")
+    if brief and set(PLAIN_POOL) <= set(entry.limits):
+        limits = ["plain pool", *(each.text for each in entry.limits if each not in PLAIN_POOL)]
+    if not brief and set(entry.limits) <= set(PLAIN_POOL):
+        limits.append("no limits of flux or pressure are known")
     return "; ".join([*only, *limits])
 
 

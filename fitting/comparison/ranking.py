@@ -12,8 +12,8 @@ import pandas as pd
 from fitting.comparison.comparable import comparable, warnings_of_points
 from fitting.comparison.scores import Score, is_boiling, rank, score
 from fitting.comparison.surface_constants import SurfaceConstant, rohsenow_csf, shapoval_exponent
-from fitting.correlations import fibres, nucleate
 from fitting.correlations.correlation import Correlation, Evidence, Subject
+from fitting.correlations.equations import fibre_coatings, nucleate
 from fitting.correlations.registry import CORRELATIONS
 from fitting.equation.deviation import BANDS_PERCENT
 from reduction.points.table import is_simulated
@@ -100,7 +100,7 @@ def compare(
     equations, boiling = {entry.function for entry in candidates}, kept[is_boiling(kept)]
     if nucleate.rohsenow in equations:
         result.csf = rohsenow_csf(boiling)
-    if fibres.shapoval in equations:
+    if fibre_coatings.shapoval in equations:
         result.shapoval_n = shapoval_exponent(boiling)
     result.warnings = [*warnings_of_points(kept), *_warnings_of_ranking(result.scores)]
     return result

@@ -1,1 +1,1 @@
-"""Published correlations and published points."""
+"""The literature: published `equations` and `measurements`, and the means to evaluate them."""

@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitting.correlations.ranges import Limit
-from fitting.correlations.variables import ALPHA, FLUX, SUPERHEAT, SURFACE, Case, Variable
+from fitting.correlations.ranges import Limit, between, pressure_between
+from fitting.correlations.roots import rising_root
+from fitting.correlations.variables import (
+    ALPHA,
+    CHF,
+    FLUX,
+    SUPERHEAT,
+    SURFACE,
+    Case,
+    Variable,
+    constant,
+)
 from rig.common.arrays import Array, Mask
 from rig.common.errors import InputError, suggest
 
@@ -19,7 +30,6 @@ if TYPE_CHECKING:
     from reduction.properties.fluids import Saturation
 
 _SEARCHED = {"q": (1e-6, 1e12), "dT": (1e-9, 1e5)}
-_HALVINGS = 52
 
 
 class Evidence(StrEnum):
@@ -34,11 +44,15 @@ class Evidence(StrEnum):
 
 
 class Subject(StrEnum):
+    """What a correlation is about, in the order of the boiling curve."""
+
+    CONVECTION = "free convection"
+    EVAPORATION = "evaporation from coatings"
+    ONSET = "onset of boiling"
     NUCLEATE = "nucleate boiling"
     POROUS = "porous coatings"
-    EVAPORATION = "evaporation from coatings"
-    CONVECTION = "free convection"
     CRISIS = "critical heat flux"
+    FILM_BOILING = "film boiling"
     FILM = "falling films"
     FIT = "saved fit"
     DATA = "published points"
@@ -51,6 +65,7 @@ class Prediction:
     `case` holds every input as used, with both q and dT for a heat transfer coefficient.
     `outside` tells, for each limit of the range that is broken, where.
     `assumed` are the inputs that took their default; `extras` are further results of a fit.
+    `cautions` are the correlation's own warnings that apply here.
     """
 
     output: Variable
@@ -59,6 +74,7 @@ class Prediction:
     outside: Mapping[str, Mask]
     assumed: tuple[Variable, ...] = ()
     extras: Mapping[Variable, Array] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
 
     @property
     def q(self) -> Array:
@@ -78,30 +94,82 @@ class Prediction:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Correlation:
-    """`function` is called with each of `inputs` by name, and with `fluid` if it `uses_fluid`.
+    """An equation with its inputs, range and source. Call it on SI arrays for a `Prediction`.
 
-    One that gives α has FLUX or SUPERHEAT among its inputs, and is solved for the other.
-    `fluids` and `sections`, where not empty, are the only ones that it has a meaning for.
-    `evidence` says what the status rests on. `fixed` inputs hold whatever a case says.
+    `load_correlation` gives the built-in ones. Make your own to `compare` it, or to offer it from
+    a plug-in; `name`, `equation`, `function` and `source` are all that it needs.
+
+    Attributes
+    ----------
+    name, title : what users type, and what legends show.
+    subject : such as "nucleate boiling" or "critical heat flux". It decides which points count.
+    equation, source, notes : text for the catalogue.
+    function : takes `fluid`, a `Saturation`, if it names it, and each of `inputs` by name.
+    inputs : by default those that the function's arguments name, such as `q` or `roughness`.
+    output : α, or for the critical heat flux that flux. An α of `q` is solved for `dT` too, and
+        the other way round.
+    status, evidence : "checked", "as printed", "inferred" or "unconfirmed", and what that rests on.
+    limits : its range. Build one with `ranges`, the lowest and highest SI value by name.
+    cautions : where it warns although its source sets no limit.
+    fluids, sections : where not empty, the only ones that it has a meaning for.
+    simulated : whether it was fitted to simulated points.
+    fixed : inputs that hold whatever a case says.
+
+    Examples
+    --------
+    >>> from reduction import saturation
+    >>> mine = Correlation(
+    ...     name="mine",
+    ...     equation="α = 3 q^0.7",
+    ...     function=lambda q: 3 * q**0.7,
+    ...     ranges={"q": (5e3, 5e4)},
+    ...     source="made up",
+    ... )
+    >>> found = mine(saturation("Water", pressure=101_325), dT=[5, 10])
+    >>> found.q.round(-2).tolist(), found.in_range.tolist()
+    ([8300.0, 83900.0], [True, False])
     """
 
     name: str
-    title: str
-    subject: Subject
+    title: str = ""
+    subject: Subject = Subject.NUCLEATE
     equation: str
     function: Callable[..., Array]
-    inputs: tuple[Variable, ...]
+    inputs: tuple[Variable, ...] = ()
     source: str
-    status: Evidence
+    status: Evidence = Evidence.UNCONFIRMED
     evidence: str = ""
     output: Variable = ALPHA
     limits: tuple[Limit, ...] = ()
+    ranges: InitVar[Mapping[str, tuple[float, float]] | None] = None
+    cautions: tuple[Limit, ...] = ()
     notes: tuple[str, ...] = ()
     uses_fluid: bool = True
     fluids: tuple[str, ...] = ()
     sections: tuple[str, ...] = ()
     simulated: bool = False
     fixed: Mapping[str, Array] = field(default_factory=dict)
+
+    def __post_init__(self, ranges: Mapping[str, tuple[float, float]] | None) -> None:
+        settled = {
+            "title": self.title or self.name,
+            "subject": Subject(self.subject),
+            "status": Evidence(self.status),
+            "inputs": self.inputs or _inputs_of(self.function),
+            "output": CHF if self.subject == Subject.CRISIS else self.output,
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        spans = [self._span(name, *ends) for name, ends in (ranges or {}).items()]
+        object.__setattr__(self, "limits", (*self.limits, *spans))
+
+    def _span(self, name: str, low: float, high: float) -> Limit:
+        if name == "p":
+            return pressure_between(low, high)
+        if name not in self.variables:
+            hint = suggest(name, ["p", *self.variables])
+            raise InputError(f"{self.name} has no '{name}' to set a range for. {hint}")
+        return between(self.variables[name], low, high)
 
     @property
     def gives_alpha(self) -> bool:
@@ -155,10 +223,16 @@ class Correlation:
             else:
                 value = self._output(case)
             value = np.where(np.isfinite(value), value, np.nan)
-            broken = {limit.text: limit.broken(case) & np.isfinite(value) for limit in self.limits}
-        outside = {text: where for text, where in broken.items() if where.any()}
-        shape = np.broadcast_shapes(value.shape, *(where.shape for where in broken.values()))
-        return Prediction(self.output, np.broadcast_to(value, shape).copy(), case, outside, assumed)
+            broken = {limit.text: limit.broken(case) for limit in self.limits}
+            cautions = tuple(each.text for each in self.cautions if each.broken(case).any())
+        state = [case.fluid.T] if self.uses_fluid else []
+        value, *_ = np.broadcast_arrays(value, *broken.values(), *state)
+        outside = {
+            text: np.broadcast_to(where, value.shape)
+            for text, where in broken.items()
+            if where.any()
+        }
+        return Prediction(self.output, value.copy(), case, outside, assumed, cautions=cautions)
 
     def _completed(self, case: Case) -> Case:
         """The case with defaults filled in, and impossible values made NaN."""
@@ -178,7 +252,7 @@ class Correlation:
 
     def _output(self, case: Case) -> Array:
         arguments = {variable.name: case[variable.name] for variable in self.inputs}
-        fluid = {"fluid": case.fluid} if self.uses_fluid else {}
+        fluid = {"fluid": case.fluid} if self.uses_fluid and _takes_fluid(self.function) else {}
         return np.asarray(self.function(**fluid, **arguments), dtype=float)
 
     def _with_flux_and_superheat(self, case: Case) -> Case:
@@ -194,9 +268,29 @@ class Correlation:
 
         def mismatch(guess: Array) -> Array:
             trial = case.updated(**{other.name: guess})
-            return np.log(self._output(trial) * trial["dT"] / trial["q"])
+            excess = np.log(self._output(trial) * trial["dT"] / trial["q"])
+            return excess if other is SUPERHEAT else -excess
 
-        return case.updated(**{other.name: _root(mismatch, *_SEARCHED[other.name])})
+        return case.updated(**{other.name: rising_root(mismatch, *_SEARCHED[other.name])})
+
+
+def _takes_fluid(function: Callable[..., Array]) -> bool:
+    arguments = inspect.signature(function).parameters.values()
+    return any(each.name == "fluid" or each.kind == each.VAR_KEYWORD for each in arguments)
+
+
+def _inputs_of(function: Callable[..., Array]) -> tuple[Variable, ...]:
+    """An argument of no known name is a plain number. One with a default keeps it."""
+    known = {variable.name: variable for variable in (FLUX, SUPERHEAT, *SURFACE)}
+    inputs = []
+    for name, argument in inspect.signature(function).parameters.items():
+        if name != "fluid" and argument.kind not in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL):
+            variable = known.get(name) or Variable(name, "a constant", bounds=(-np.inf, np.inf))
+            has_default = isinstance(argument.default, int | float)
+            inputs.append(
+                variable.otherwise(constant(argument.default)) if has_default else variable
+            )
+    return tuple(inputs)
 
 
 def _describe(variable: Variable) -> str:
@@ -206,14 +300,3 @@ def _describe(variable: Variable) -> str:
 
 def _where_possible(variable: Variable, value: Array) -> Array:
     return np.where(variable.possible(value), value, np.nan)
-
-
-def _root(mismatch: Callable[[Array], Array], low: float, high: float) -> Array:
-    """Where a monotonic function changes sign, by halving in logarithms; NaN if it never does."""
-    at_low, at_high = mismatch(np.asarray(low)), mismatch(np.asarray(high))
-    left, right = np.full(at_low.shape, low), np.full(at_low.shape, high)
-    for _ in range(_HALVINGS):
-        middle = np.sqrt(left * right)
-        beyond = np.sign(mismatch(middle)) == np.sign(at_low)
-        left, right = np.where(beyond, middle, left), np.where(beyond, right, middle)
-    return np.where(at_low * at_high < 0, np.sqrt(left * right), np.nan)

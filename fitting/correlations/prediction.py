@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fitting.correlations import critical_heat_flux as crisis
 from fitting.correlations.correlation import Correlation, Evidence, Prediction, Subject
+from fitting.correlations.equations.critical_heat_flux import zuber
 from fitting.correlations.registry import correlation as built_in
 from fitting.correlations.typed import read_values, split_entry
 from fitting.correlations.variables import (
+    CONTACT_ANGLE,
     FLUX,
+    INCLINATION,
     PRESSURE,
     SATURATION_TEMPERATURE,
     SUPERHEAT,
@@ -73,6 +75,9 @@ class Answer:
         result = {self.prediction.output: self.prediction.value, **self.prediction.extras}
         return result | state | used
 
+    def _by_key(self) -> dict[str, Array]:
+        return {key: values for each, values in self.quantities().items() for key in _keys(each)}
+
     def table(self) -> pd.DataFrame:
         """One row for each step of a sweep, under the headers of a points table."""
         state, shape = self.prediction.case.state, self.prediction.value.shape
@@ -81,8 +86,8 @@ class Answer:
             **self.prediction.case.labels,
         }
         columns |= {"fluid": state.fluid} if state else {}
-        for variable, values in self.quantities().items():
-            columns[variable.key] = np.broadcast_to(values, shape).ravel()
+        for key, values in self._by_key().items():
+            columns[key] = np.broadcast_to(values, shape).ravel()
         columns["in_range"] = self.prediction.in_range.ravel()
         # Read back as points, these must not pass for measurements.
         return pd.DataFrame(columns | {"flags": "simulated"})
@@ -92,15 +97,21 @@ class Answer:
         return {
             "name": correlation.name,
             **({"fluid": state.fluid, "T_sat_C": state.T - ZERO_CELSIUS} if state else {}),
-            **{variable.key: values for variable, values in self.quantities().items()},
+            **self._by_key(),
             "in_range": self.prediction.in_range,
             "range": [limit.text for limit in correlation.limits],
-            "assumed": [variable.key for variable in self.prediction.assumed],
+            "assumed": [_keys(variable)[0] for variable in self.prediction.assumed],
             "status": correlation.status,
             "source": correlation.source,
             "simulated": correlation.simulated,
             "warnings": self.warnings,
         }
+
+
+def _keys(variable: Variable) -> list[str]:
+    """These two angles are promised under their bare names too."""
+    is_angle = variable.name in (INCLINATION.name, CONTACT_ANGLE.name)
+    return [variable.name, variable.key] if is_angle else [variable.key]
 
 
 def predict(correlation: Correlation, given: Mapping[str, str], *, steps: int = 10) -> Answer:
@@ -169,7 +180,7 @@ def _warnings(correlation: Correlation, prediction: Prediction) -> list[str]:
 def _past_the_crisis(prediction: Prediction) -> list[str]:
     fluid = prediction.case.fluid
     try:
-        critical = crisis.zuber(fluid)
+        critical = zuber(fluid)
     except InputError:  # a fluid with no known surface tension
         return []
     if not (prediction.q > critical).any():

@@ -12,8 +12,11 @@ from rig.common.arrays import Array, Mask
 
 # A limit typed in other units, such as 0.4 mm, must not fall outside by rounding.
 _ROUNDING = 1e-9
-# Our own reading of a source that names one pressure, wide enough for weather and altitude.
+# Our own reading of a source that names one pressure, tilt or subcooling: wide enough for weather
+# and altitude, a bench that is not quite level, and a thermocouple in a boiling pool.
 SAME_PRESSURE = 0.1
+SAME_INCLINATION = 5.0  # degrees
+SAME_SUBCOOLING = 2.0  # K
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,10 @@ def between(
     return Limit(f"{variable.name} {span}", broken)
 
 
+def pressure_between(low: float, high: float) -> Limit:
+    return between(PRESSURE, low, high, of=lambda case: case.fluid.p)
+
+
 def near_pressure(pressure: float) -> Limit:
     text = f"p within {100 * SAME_PRESSURE:g} % of {PRESSURE.text(pressure)}"
     return Limit(text, lambda case: np.abs(case.fluid.p / pressure - 1) > SAME_PRESSURE)
@@ -67,3 +74,7 @@ def is_confined(case: Case) -> Mask:
 
 PLAIN_SURFACE = Limit("plain surface", is_coated)
 OPEN_POOL = Limit("open pool", is_confined)
+HORIZONTAL = Limit("horizontal", lambda case: np.abs(case["inclination"]) > SAME_INCLINATION)
+SATURATED = Limit("saturated", lambda case: np.abs(case["subcooling"]) > SAME_SUBCOOLING)
+# What a law is taken to be for, unless its source says more.
+PLAIN_POOL = (PLAIN_SURFACE, OPEN_POOL, HORIZONTAL, SATURATED)

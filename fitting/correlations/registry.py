@@ -1,22 +1,66 @@
-"""Every built-in correlation, by name."""
+"""Every correlation by name: the built-in ones, and those of installed plug-ins."""
 
-from fitting.correlations import convection, films, plain, porous
-from fitting.correlations import critical_heat_flux as crisis
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 from fitting.correlations.correlation import Correlation
+from rig.common.arrays import Array
 from rig.common.errors import InputError, suggest
+from rig.common.frames import tidy
+from rig.common.registry import Registry
 
-_MODULES = (plain, porous, convection, crisis, films)
-CORRELATIONS: dict[str, Correlation] = {
-    entry.name: entry for module in _MODULES for entry in module.CORRELATIONS
-}
+EquationT = TypeVar("EquationT", bound=Callable[..., Array])
+
+_HEADING = re.compile(r"^(\w+)\n-{3,}$", re.MULTILINE)
+
+
+class Entries(list[Correlation]):
+    """A module's correlations, with the fields of `Correlation` that they share."""
+
+    def __init__(self, **shared: Any) -> None:
+        super().__init__()
+        self._shared = shared
+
+    def add(self, title: str, **fields: Any) -> Callable[[EquationT], EquationT]:
+        """Enter a function under its own name, so that `help()` and the catalogue say the same.
+
+        Its docstring's second paragraph is the equation, any further ones are notes, and its
+        References are the source.
+        """
+
+        def enter(function: EquationT) -> EquationT:
+            opening, *rest = _HEADING.split(inspect.getdoc(function) or "")
+            paragraphs = [tidy(text) for text in opening.strip().split("\n\n")]
+            sections = dict(zip(rest[::2], rest[1::2], strict=True))
+            told = {
+                "name": function.__name__,
+                "equation": "".join(paragraphs[1:2]),
+                "notes": tuple(paragraphs[2:]),
+                "source": tidy(sections.get("References", "")).removesuffix("."),
+            }
+            self.append(Correlation(title=title, function=function, **told | self._shared | fields))
+            return function
+
+        return enter
+
+
+def _name_of(entry: object) -> str:
+    if not isinstance(entry, Correlation):
+        raise TypeError(f"{entry!r} is not a Correlation")
+    return entry.name
+
+
+CORRELATIONS = Registry[Correlation]("correlations", "fitting.correlations.equations", _name_of)
 
 
 def correlation(name: str) -> Correlation:
-    """The built-in correlation of that name, forgiving of case and hyphens."""
+    """The correlation of that name, forgiving of case and hyphens."""
     key = name.strip().casefold().replace("-", "_").replace("–", "_")
-    if key not in CORRELATIONS:
-        raise InputError(
-            f"There is no correlation '{name}'. {suggest(key, CORRELATIONS)} "
-            "`boilbench correlations` lists them."
-        )
-    return CORRELATIONS[key]
+    if found := CORRELATIONS.get(key) or CORRELATIONS.get(name):
+        return found
+    raise InputError(
+        f"There is no correlation '{name}'. {suggest(key, CORRELATIONS)} "
+        "`boilbench correlations` lists them."
+    )

@@ -101,7 +101,7 @@ def _read(variable: Variable, text: str, implied: str, steps: int | None) -> Arr
 def _number(variable: Variable, text: str, implied: str) -> float:
     if implied and not split_number(text)[1]:
         text = f"{text} {implied}"
-    quantity = parse_quantity(text, variable.unit, difference=variable.name == "dT")
+    quantity = parse_quantity(text, variable.unit, difference=variable.difference)
     if quantity.u:
         warn(f"The uncertainty in '{text}' is not carried through a correlation.")
     if not variable.possible(np.asarray(quantity.value)):
@@ -112,4 +112,4 @@ def _number(variable: Variable, text: str, implied: str) -> float:
 def to_si(variable: Variable, values: Array, unit: str) -> Array:
     """A column of readings in `unit`, in the variable's own unit."""
     change = conversion(unit, variable.unit)
-    return values * change.scale + (0 if variable.name == "dT" else change.offset)
+    return values * change.scale + (0 if variable.difference else change.offset)

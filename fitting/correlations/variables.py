@@ -62,7 +62,7 @@ class Variable:
     """`name` is what users type, `column` its header in a points table, and `unit` is SI.
 
     Values are shown in `shown`: a unit's text and its size in SI. They are possible only
-    between `bounds`, the ends being excluded unless `closed`.
+    between `bounds`, the ends being excluded unless `closed`. A `difference` of 1 °C is 1 K.
     """
 
     name: str
@@ -72,6 +72,7 @@ class Variable:
     shown: tuple[str, float] | None = None
     bounds: tuple[float, float] = (0.0, math.inf)
     closed: bool = False
+    difference: bool = False
     default: Default | None = None
 
     @property
@@ -114,7 +115,16 @@ NUSSELT = Variable("Nu", "Nusselt number")
 PRESSURE = Variable("p", "absolute pressure", "Pa", "p_Pa", ("kPa", 1e3))
 SATURATION_TEMPERATURE = Variable("T_sat", "saturation temperature", "K", "T_sat_K")
 FLUX = Variable("q", "heat flux", "W/m^2", "q_W_m2", ("kW/m²", 1e3))
-SUPERHEAT = Variable("dT", "wall superheat", "K", "dT_K")
+SUPERHEAT = Variable("dT", "wall superheat", "K", "dT_K", difference=True)
+ONSET_SUPERHEAT = Variable(
+    "onset_dT", "superheat at the onset of boiling", "K", "onset_dT_K", difference=True
+)
+MINIMUM_SUPERHEAT = Variable(
+    "dT_min", "minimum superheat of film boiling", "K", "dT_min_K", difference=True
+)
+MINIMUM_FLUX = Variable(
+    "q_min", "minimum flux of film boiling", FLUX.unit, "q_min_W_m2", FLUX.shown
+)
 
 GAP = Variable("gap", "height of the gap over the surface", "m", "gap_m", _MM)
 HEATER_SIZE = Variable("heater_size", "diameter or side of the heater", "m", "heater_size_m", _MM)
@@ -129,8 +139,24 @@ FIBRE_LENGTH = Variable("fibre_length", "length of the fibres", "m", "fibre_leng
 PERMEABILITY = Variable("permeability", "permeability of the coating", "m^2", "permeability_m2")
 K_SOLID = Variable("k_solid", "conductivity of the metal", _CONDUCTIVITY_UNIT, "k_solid_W_mK")
 K_EFF = Variable("k_eff", "conductivity of the wet coating", _CONDUCTIVITY_UNIT, "k_eff_W_mK")
+EMISSIVITY = Variable("emissivity", "emissivity of the wall", bounds=(0, 1), closed=True)
+INCLINATION, CONTACT_ANGLE = (
+    Variable(name, meaning, "degree", f"{name}_deg", bounds=(0, 180), closed=True)
+    for name, meaning in (
+        ("inclination", "angle φ of the surface: 0 faces up, 90 is vertical, 180 faces down"),
+        ("contact_angle", "receding contact angle θ"),
+    )
+)
+SUBCOOLING = Variable(
+    "subcooling",
+    "saturation less the liquid's temperature",
+    "K",
+    "subcooling_K",
+    bounds=(-math.inf, math.inf),
+    difference=True,
+)
 
-# What a points table can say of a surface. Ranges and defaults may look at any of them.
+# What a points table can say of a surface and its pool. Ranges and defaults may look at any.
 SURFACE = (
     GAP,
     HEATER_SIZE,
@@ -145,4 +171,7 @@ SURFACE = (
     PERMEABILITY,
     K_SOLID,
     K_EFF,
+    INCLINATION,
+    CONTACT_ANGLE,
+    SUBCOOLING,
 )

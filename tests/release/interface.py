@@ -93,7 +93,7 @@ def _members(name, thing):
     }
     for member in sorted(m for m in members - foreign if not m.startswith("_")):
         found = inspect.getattr_static(thing, member, None)
-        if isinstance(found, enum.Enum) or issubclass(thing, enum.Enum):
+        if issubclass(thing, enum.Enum):
             yield f"{name}.{member} = {getattr(getattr(thing, member), 'value', '')}"
         elif inspect.isfunction(found) or isinstance(found, classmethod | staticmethod):
             yield from _described(f"{name}.{member}", getattr(thing, member))

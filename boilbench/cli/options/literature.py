@@ -8,7 +8,7 @@ import typer
 
 if TYPE_CHECKING:
     from fitting.correlations.correlation import Correlation
-    from fitting.correlations.datasets import Dataset
+    from fitting.correlations.measurements.datasets import Dataset
 
 Against = Annotated[
     list[str] | None,
@@ -37,6 +37,6 @@ def read_against(entries: list[str] | None) -> list[Correlation]:
 
 
 def read_literature(entries: list[str] | None) -> list[Dataset]:
-    from fitting.correlations.user_data import read_entry
+    from fitting.correlations.measurements.user_data import read_entry
 
     return [dataset for entry in entries or [] for dataset in read_entry(entry)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from boilbench.design.vapour_chamber.vapour_space import vapour_resistance, vapour_viscosity
 from fitting.correlations.correlation import Correlation, Prediction
-from fitting.correlations.fibres import evaporation, onset_superheat
+from fitting.correlations.equations.fibre_coatings import evaporation, onset_superheat
 from fitting.correlations.variables import Case
 from reduction.properties.coatings import wet_conductivity
 from reduction.properties.fluids import Saturation

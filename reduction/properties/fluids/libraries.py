@@ -66,7 +66,7 @@ def tabulate(fluid: str) -> SaturationLine:
         except ValueError:
             continue
         for name, read in readers.items():
-            columns[name][row] = _or_nan(read, positive=name != "beta_l")
+            columns[name][row] = or_nan(read, positive=name != "beta_l")
     p = columns.pop("p")
     solved = np.isfinite(p) & (p >= np.fmax.accumulate(p))
     T, p = T[solved], p[solved]
@@ -85,7 +85,7 @@ def tabulate(fluid: str) -> SaturationLine:
     )
 
 
-def _or_nan(read: Callable[[], float], *, positive: bool) -> float:
+def or_nan(read: Callable[[], float], *, positive: bool) -> float:
     try:
         value = read()
     except ValueError:
@@ -93,16 +93,21 @@ def _or_nan(read: Callable[[], float], *, positive: bool) -> float:
     return np.nan if positive and value <= 0 else value
 
 
-def _from_thermo(name: str, cas: str, T: Array) -> tuple[Array, str] | None:
-    if name not in _THERMO_CLASSES or library_version("thermo") is None:
-        return None
-    if not re.fullmatch(r"\d+-\d\d-\d", cas):  # blends and spin isomers have made-up ones
+@cache
+def thermo_model(kind: str, cas: str) -> Any:
+    """thermo's property of that class name for one substance, or None where it has none."""
+    # Blends and spin isomers have made-up CAS numbers.
+    if library_version("thermo") is None or not re.fullmatch(r"\d+-\d\d-\d", cas):
         return None
     import thermo
 
     # Given only the CAS number, thermo offers fits to data and none of its estimation methods.
-    model: Any = getattr(thermo, _THERMO_CLASSES[name])(CASRN=cas, extrapolation=None)
-    if model.method is None:
+    model = getattr(thermo, kind)(CASRN=cas, extrapolation=None)
+    return None if model.method is None else model
+
+
+def _from_thermo(name: str, cas: str, T: Array) -> tuple[Array, str] | None:
+    if name not in _THERMO_CLASSES or (model := thermo_model(_THERMO_CLASSES[name], cas)) is None:
         return None
     values = np.array([model.T_dependent_property(float(t)) or np.nan for t in T])
     return values, f"thermo {library_version('thermo')} ({model.method})"

@@ -81,7 +81,7 @@ def test_predict_shows_its_defaults_and_doubts(run):
     assert "0.013 (default)" in outcome.out
     assert "open pool" in outcome.err
     assert "above Zuber's" in outcome.err
-    assert "unconfirmed" in run(f"predict labuntsov {WATER} q=1W/cm2").err
+    assert "unconfirmed" in run(f"predict yagov {WATER} q=1W/cm2").err
 
 
 def test_a_sweep_is_printed_and_written(run, tmp_path):

@@ -88,8 +88,10 @@ def test_critical_heat_flux_is_held_against_its_column():
     found = compare(points)
     assert [score.correlation.name for score in found.scores] == [
         "zuber",
+        "borishanskii_chf",
         "lienhard_dhir",
         "kandlikar",
+        "yagov_chf",
     ]
     assert found.scores[0].inside.mape_percent < 0.01
 
@@ -144,7 +146,7 @@ def test_what_is_left_out_is_told():
         (made_up(porosity=60), "porosity must lie between 0 and 1"),
         (made_up(flags="subcooled"), "4 of the 4 points are flagged 'subcooled'"),
         (made_up(gap_m=1e-3), "No point lies within the range"),
-        (made_up(0.013 * 11_179 / 7_178), "labuntsov comes first, but is unconfirmed"),
+        (made_up(0.013 * 11_179 / 8_046), "yagov comes first, but is unconfirmed"),
     ],
 )
 def test_doubts_are_raised(points, warning):

@@ -7,10 +7,10 @@ import pytest
 from CoolProp.CoolProp import get_fluid_param_string
 from ht.boiling_nucleic import h0_Gorenflow_1993
 
-from fitting.correlations import fibres
-from fitting.correlations.fluid_constants import GORENFLO_REFERENCE
-from fitting.correlations.nucleate import property_group
-from fitting.correlations.published import novikov_samples, nukiyama
+from fitting.correlations.equations import fibre_coatings
+from fitting.correlations.equations.fluid_constants import GORENFLO_REFERENCE
+from fitting.correlations.equations.nucleate import property_group
+from fitting.correlations.measurements.published import novikov_samples, nukiyama
 from fitting.correlations.registry import correlation
 from reduction.properties.coatings import greatest_porosity, wet_conductivity
 from reduction.properties.fluids import canonical_name, saturation
@@ -96,7 +96,7 @@ def test_first_regime_and_its_onset(water):
     first = correlation("fibre_first_regime")
     assert first(water, q=1e5, **COATING).value == close(37_915)
     assert first(water, q=1e5, **COATING | {"material": "Stainless"}).value == close(37_915 / 2)
-    assert fibres.onset_superheat(water, 150e-6) == close(0.489)
+    assert fibre_coatings.onset_superheat(water, 150e-6) == close(0.489)
     found = first(water, dT=[0.48, 0.5, 3.2, 3.3], min_pore_diameter=20e-6, **COATING)
     assert found.in_range.tolist() == [False, True, True, False]
 

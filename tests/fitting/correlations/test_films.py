@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from fitting.correlations.films import DIMPLED, SMOOTH
+from fitting.correlations.equations.falling_films import DIMPLED, SMOOTH
 
 
 @pytest.mark.parametrize(

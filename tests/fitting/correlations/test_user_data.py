@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fitting.correlations.user_data import read_datasets, read_entry
+from fitting.correlations.measurements.user_data import read_datasets, read_entry
 from reduction.properties.fluids import saturation
 from rig.common.errors import DataWarning, InputError
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fitting.correlations.datasets import Dataset
+from fitting.correlations.measurements.datasets import Dataset
 
 _CALORIE_PER_CM2_S = 41_868  # W/m², with the International Table calorie
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from fitting.correlations.cases import groups
-from fitting.correlations.datasets import Dataset
-from fitting.correlations.published import PUBLISHED
+from fitting.correlations.measurements.datasets import Dataset
+from fitting.correlations.measurements.published import PUBLISHED
 from fitting.correlations.ranges import SAME_PRESSURE
 from fitting.correlations.typed import find_variable, read_values, split_entry, to_si
 from fitting.correlations.variables import (

@@ -1,0 +1,1 @@
+"""Boiling curves that others measured: built in, or from the user's tables."""
