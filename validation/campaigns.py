@@ -39,7 +39,7 @@ def campaign(
     flux = np.geomspace(2e4, 4e5, steps)
     points = pd.DataFrame(
         [
-            (f"run{run + 1:02}", step + 1, "Water", p, q, name, gap, *COATINGS[name], 40.0)
+            (f"run{run + 1:02}", step + 1, "Water", p, q, name, gap, *COATINGS[name], 120.0)
             for run, (name, gap, p) in enumerate(chosen)
             for step, q in enumerate(flux)
         ],

@@ -19,12 +19,13 @@ def load_points(
     files: Sequence[Path],
     options: TableOptions | None = None,
     read: Callable[[list[Path]], pd.DataFrame] | None = None,
+    labels: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """`read` takes the place of `read_points` for the tables."""
+    """`read` takes the place of `read_points` for the tables. `labels` are read as text."""
     campaigns = {file.resolve(): file for file in files if is_campaign_file(file)}
     parts = [_points_of_campaign(file) for file in campaigns.values()]
     if (tables := [file for file in files if not is_campaign_file(file)]) or not parts:
-        parts.append(read(tables) if read else read_points(tables, options))
+        parts.append(read(tables) if read else read_points(tables, options, labels=labels))
     if len(parts) == 1:
         return parts[0]
     points = join_points(parts)

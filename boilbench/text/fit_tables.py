@@ -9,7 +9,7 @@ from fitting.model.groups import BUILT_IN
 from fitting.model.options import METHODS
 from fitting.regression.parameters import Estimate
 from fitting.regression.result import Fit
-from rig.common.wording import counted
+from rig.common.wording import counted, listed
 
 Rows = tuple[list[str], list[list[str]]]
 
@@ -29,7 +29,7 @@ _INTERVALS = {
 
 
 def describe(fit: Fit) -> str:
-    """The points, the method and the intervals, in two sentences."""
+    """The points, the method, the intervals and R², in a paragraph."""
     points = f"{fit.n} SIMULATED points" if fit.simulated else f"{fit.n} points"
     runs = f" of {counted(fit.runs, 'run(s)')}" if fit.runs < fit.n else ""
     intervals = _INTERVALS[fit.intervals].replace(
@@ -37,7 +37,20 @@ def describe(fit: Fit) -> str:
     )
     scale = " on logarithms" if fit.equation.logarithmic else ""
     r2 = f" R²{scale} is {fit.r2:.4f}." if math.isfinite(fit.r2) else ""
-    return f"Fitted to {points}{runs} by {METHODS[fit.method]}. The intervals {intervals}.{r2}"
+    method = f"Fitted to {points}{runs} by {METHODS[fit.method]}. The intervals {intervals}."
+    return f"{method}{r2} {beyond_shared_factors(fit)}".rstrip()
+
+
+def beyond_shared_factors(fit: Fit) -> str:
+    """What R² is worth where a quantity stands on both sides; "" where none does."""
+    if (shared := fit.shared_factors) is None:
+        return ""
+    them = "stands" if len(shared.columns) == 1 else "stand"
+    return (
+        f"{listed(shared.columns)} {them} on both sides, which alone gives an R² of "
+        f"{shared.r2_alone:.4f}. Beyond that, the equation explains {100 * shared.explained:.1f} % "
+        f"of the variation in {shared.of}."
+    )
 
 
 def constant_rows(fit: Fit) -> Rows:
@@ -70,7 +83,8 @@ def range_rows(fit: Fit) -> Rows:
     plain = set(fit.equation.columns).union(HEAT) - set(BUILT_IN)
     legend = {name: meaning for name, meaning in fit.legend.items() if name not in plain}
     rows = [[name, describe_range(ends), legend.pop(name, "")] for name, ends in fit.ranges.items()]
-    rows += [[name, describe_range(ends), ""] for name, ends in validity.conditions.items()]
+    further = validity.conditions | validity.results
+    rows += [[name, describe_range(ends), legend.pop(name, "")] for name, ends in further.items()]
     if fit.fluids:
         rows.append(["fluid", validity.fluid_names, ""])
     ranged = {row[0] for row in rows}

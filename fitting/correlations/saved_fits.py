@@ -133,7 +133,8 @@ def fit_correlation(fit: Fit | Path, name: str = "fit") -> Correlation:
 def _spans(fit: Fit) -> Iterator[str]:
     if fit.fluids:
         yield " or ".join(map(fluid_label, fit.fluids))
-    for key, ends in (fit.ranges | fit.equation.validity.conditions).items():
+    validity = fit.equation.validity
+    for key, ends in (validity.ranges | validity.conditions | validity.results).items():
         variable = _variable(key)
         in_units = variable.unit and np.isfinite(ends).all()
         span = variable.text(*dict.fromkeys(ends)) if in_units else describe_range(ends)

@@ -1,15 +1,15 @@
 """A model with its constants found: all that is needed to predict."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fitting.equation.heat import at_alpha, solve_alpha
-from fitting.equation.validity import Validity
-from fitting.model.conditions import ALPHA, FLUX, HEAT, SUPERHEAT, Conditions, MissingColumn
+from fitting.equation.validity import Validity, ranges_of
+from fitting.model.conditions import ALPHA, FLUID, FLUX, HEAT, SUPERHEAT, Conditions, MissingColumn
 from fitting.model.groups import GROUPS
 from fitting.model.model import Model, parse_model
 from fitting.model.tree import Column, evaluate
@@ -17,7 +17,9 @@ from fitting.solvers.forms import Form, form_of
 from rig.common.arrays import Array, Indices, Mask
 from rig.common.errors import InputError, suggest, warn
 from rig.common.frames import words
+from rig.common.wording import first_few
 
+_MOST_LEVELS_LISTED = 8
 # Groups of rows, each with a θ of its own.
 Folds = Sequence[tuple[Mask, Array]]
 
@@ -61,6 +63,22 @@ class Equation:
     def form(self) -> Form:
         return form_of(self.model, len(self.levels))
 
+    def within(self, fitted: Mapping[str, Sequence[float]]) -> "Equation":
+        """With the range of its results: all that the `fitted` points measured or were given."""
+        left, known = (
+            next(iter(self.model.sides)),
+            {*self.validity.ranges, *self.validity.conditions},
+        )
+        spans = {left: np.append(fitted["measured"], fitted["fitted"])}
+        if {FLUX, ALPHA, "alpha_fitted_W_m2K"} <= set(fitted):
+            alpha = np.array([fitted[ALPHA], fitted["alpha_fitted_W_m2K"]])
+            spans |= {ALPHA: alpha, SUPERHEAT: np.array(fitted[FLUX]) / alpha}
+            if set(self.reads) - known - {FLUID, *HEAT}:
+                # Older files have no range of such as k_eff, but their points show what it did.
+                spans[f"{ALPHA}/{left}"] = alpha / [fitted["measured"], fitted["fitted"]]
+        results = ranges_of({name: span for name, span in spans.items() if name not in known})
+        return replace(self, validity=replace(self.validity, results=results))
+
     def predict(
         self, points: pd.DataFrame, given: str | None
     ) -> tuple[pd.DataFrame, dict[str, Mask]]:
@@ -68,14 +86,23 @@ class Equation:
         at, stand_ins, slope = self._settle(points, given)
         x, level = self._variables(at, stand_ins), self._level(points)
         table = pd.DataFrame(self.bands(x, level), index=points.index)
+        left = next(iter(self.model.sides))
+        results = {left: table["value"].to_numpy(float)}
         if slope is not None:
+            results |= {ALPHA: at[ALPHA], SUPERHEAT: at[SUPERHEAT]}
             with np.errstate(all="ignore"):
+                results[f"{ALPHA}/{left}"] = at[ALPHA] / table["value"].to_numpy(float)
                 width = np.abs(np.log(table["value_hi"] / table["value"]) / slope)
             table[ALPHA], table[FLUX], table[SUPERHEAT] = at[ALPHA], at[FLUX], at[SUPERHEAT]
             table["alpha_lo_W_m2K"] = at[ALPHA] * np.exp(-width)
             table["alpha_hi_W_m2K"] = at[ALPHA] * np.exp(width)
             points = points.assign(**{FLUX: at[FLUX]})
-        outside = self.validity.outside(dict(zip(self.model.variables, x.T, strict=True)), points)
+        variables = dict(zip(self.model.variables, x.T, strict=True))
+        outside = self.validity.outside(variables, points, results)
+        if (level < 0).any():
+            outside[f"{self.constant_per}: {first_few(self.levels, _MOST_LEVELS_LISTED)}"] = (
+                level < 0
+            )
         known = table[ALPHA if slope is not None else "value"].notna()
         table["in_range"] = known & ~np.any([np.zeros(len(at), bool), *outside.values()], axis=0)
         return table, outside

@@ -1,8 +1,8 @@
 """Where a fitted equation may be trusted: within what the points covered."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -21,15 +21,23 @@ _CONDITIONS = (FLUX, PRESSURE, GAP, "thickness_m", "porosity", "pore_diameter_m"
 # The ends of a range count as inside it when they are typed as they are printed.
 ROUNDING = 1e-3
 _CONDITION_SLACK = 0.05
+# These may be zero, so their slack is in their own units.
+_MARGINS = {"inclination_deg": 5.0, "contact_angle_deg": 5.0, "subcooling_K": 2.0}
+# Boiling points that say nothing else are of a surface that faces up, in a saturated pool.
+_UNLESS_STATED = {"inclination_deg": (0.0, 0.0), "subcooling_K": (0.0, 0.0)}
 
 
 @dataclass(frozen=True)
 class Validity:
-    """The `ranges` of the right side's variables, and the bench `conditions` behind them."""
+    """The `ranges` of the right side's variables, and the bench `conditions` behind them.
+
+    `results` are the ranges of what the equation gives: its left side, and α and ΔT.
+    """
 
     ranges: dict[str, Range]
     conditions: dict[str, Range]
     fluids: tuple[str, ...]
+    results: dict[str, Range] = field(default_factory=dict, metadata={"derived": True})
 
     def __post_init__(self) -> None:
         # JSON has no infinity, so an open pool's gap comes back from a file as NaN.
@@ -39,8 +47,14 @@ class Validity:
                 ranges[name] = low, high
 
     @classmethod
-    def of(cls, variables: Mapping[str, Array], points: pd.DataFrame) -> "Validity":
-        conditions = {c: values for c, values in _conditions(points).items() if c not in variables}
+    def of(
+        cls, variables: Mapping[str, Array], points: pd.DataFrame, inputs: Iterable[str]
+    ) -> "Validity":
+        """`inputs` are the columns that the result depends on."""
+        columns = [
+            c for c in (*_CONDITIONS, *_MARGINS, *inputs) if c not in variables and c != FLUID
+        ]
+        conditions = _conditions(points, columns)
         if FLUX in points and FLUID in points:
             # Boiling points that tell of no gap or coating have none.
             for column, none in ((GAP, np.inf), ("thickness_m", 0.0)):
@@ -50,17 +64,25 @@ class Validity:
         fluids = [name for name in words(points, FLUID).unique() if name]
         if len(fluids) > 1:  # perhaps only in spelling
             fluids = list({_canonical(name): name for name in reversed(fluids)}.values())[::-1]
-        return cls(_ranges(variables), _ranges(conditions), tuple(fluids))
+        return cls(ranges_of(variables), ranges_of(conditions), tuple(fluids))
 
-    def outside(self, variables: Mapping[str, Array], points: pd.DataFrame) -> dict[str, Mask]:
+    def outside(
+        self, variables: Mapping[str, Array], points: pd.DataFrame, results: Mapping[str, Array]
+    ) -> dict[str, Mask]:
         """For each limit that some point breaks, which points do."""
-        broken = {}
+        usual = {
+            c: ends for c, ends in _UNLESS_STATED.items() if self.fluids and c not in variables
+        }
+        conditions, broken = usual | self.conditions, {}
         for ranges, given, slack in (
             (self.ranges, variables, ROUNDING),
-            (self.conditions, _conditions(points), _CONDITION_SLACK),
+            (conditions, _conditions(points, conditions), _CONDITION_SLACK),
+            (self.results, results, _CONDITION_SLACK),
         ):
             for name in (name for name in ranges if name in given):
                 low, high = widened(ranges[name], slack)
+                if ranges is conditions and name in _MARGINS:
+                    low, high = ranges[name][0] - _MARGINS[name], ranges[name][1] + _MARGINS[name]
                 limit = f"{name}: {describe_range(ranges[name])}"
                 broken[limit] = (given[name] < low) | (given[name] > high)
         if self.fluids and FLUID in points:
@@ -96,15 +118,15 @@ def describe_range(ends: Range) -> str:
     return " to ".join(dict.fromkeys(texts))
 
 
-def _conditions(points: pd.DataFrame) -> dict[str, Array]:
+def _conditions(points: pd.DataFrame, columns: Iterable[str]) -> dict[str, Array]:
     at, found = Conditions(points), {}
-    for column in _CONDITIONS:
+    for column in columns:
         with suppress(InputError):
             found[column] = at[column]
     return found
 
 
-def _ranges(columns: Mapping[str, Array]) -> dict[str, Range]:
+def ranges_of(columns: Mapping[str, Array]) -> dict[str, Range]:
     return {
         name: (float(np.nanmin(values)), float(np.nanmax(values)))
         for name, values in columns.items()

@@ -1,6 +1,6 @@
 """An expression as a tree, and its value."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -130,3 +130,11 @@ def evaluate(node: Node, at: Conditions, given: Mapping[str, Array] | None = Non
             raise MissingColumn(missing.column, needed_by=name.name) from None
 
     return np.broadcast_to(np.asarray(compute(node, leaf), dtype=float), len(at))
+
+
+def columns_read(nodes: Iterable[Node], at: Conditions) -> list[str]:
+    """The columns behind these expressions."""
+    at = at.replacing({})
+    for node in nodes:
+        evaluate(node, at)
+    return list(at.read)

@@ -7,12 +7,11 @@ import numpy as np
 from fitting.equation.fitted import Equation
 from fitting.equation.validity import Validity
 from fitting.model.conditions import ALPHA, GAP, HEAT, SUPERHEAT
-from fitting.model.tree import evaluate
+from fitting.model.tree import columns_read
 from fitting.regression.diagnostics.collinearity import check_constants, check_exponents
 from fitting.regression.diagnostics.intervals import Intervals, find_intervals
 from fitting.regression.parameters import Estimate, parameters_of, problem_of
 from fitting.regression.study import Study
-from fitting.regression.uncertainties import side_values
 from fitting.solvers.problem import NoSolution, Problem, Solution
 from fitting.solvers.solve import solve
 from rig.common.errors import InputError
@@ -74,12 +73,15 @@ def _solve_free_form(study: Study, problem: Problem) -> Solution:
 
 def equation_of(study: Study, solved: Solved) -> Equation:
     model, options, at = study.model, study.options, study.conditions
-    evaluate(model.response, at)
-    about_heat = any(column in HEAT for column in at.read)
-    side_values(model, at)
+    left, right = (columns_read(side, at) for side in ([model.response], model.variables.values()))
+    reads = tuple(dict.fromkeys([*left, *right]))
     texts = (study.text, *options.define)
     symbols = [*model.constants, *options.start, *(term.symbol for term in model.terms)]
     has_heat = sum(column in study.points for column in HEAT) > 1
+    about_heat = any(column in HEAT for column in left)
+    gives_alpha = has_heat and about_heat and (ALPHA in reads or SUPERHEAT in reads)
+    # To get α out of the left side takes the rest of that side too.
+    inputs = [column for column in reads if column not in HEAT] if gives_alpha else right
     return Equation(
         text=study.text,
         columns=tuple(c for c in study.points.columns if any(c in text for text in texts)),
@@ -87,14 +89,14 @@ def equation_of(study: Study, solved: Solved) -> Equation:
         constants=tuple(filter(None, dict.fromkeys(symbols))),
         constant_per=options.constant_per or "",
         levels=study.levels,
-        reads=tuple(at.read),
-        gives_alpha=has_heat and about_heat and (ALPHA in at.read or SUPERHEAT in at.read),
+        reads=reads,
+        gives_alpha=gives_alpha,
         logarithmic=solved.problem.logarithmic,
         theta=tuple(solved.solution.theta.tolist()),
         covariance=tuple(map(tuple, solved.intervals.covariance.tolist())),
         t=solved.intervals.t,
         scatter=solved.intervals.scatter,
         validity=Validity.of(
-            dict(zip(model.variables, study.sample.x.T, strict=True)), study.points
+            dict(zip(model.variables, study.sample.x.T, strict=True)), study.points, inputs
         ),
     )

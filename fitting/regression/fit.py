@@ -7,6 +7,9 @@ from fitting.model.options import FitOptions
 from fitting.model.tree import BuiltIn
 from fitting.regression.assessment import assess
 from fitting.regression.diagnostics import cautions
+from fitting.regression.diagnostics.curvature import about_curvature
+from fitting.regression.diagnostics.runs import about_runs
+from fitting.regression.diagnostics.shared_factors import about_shared_factors, shared_factors
 from fitting.regression.estimation import equation_of, solve_study
 from fitting.regression.result import Fit
 from fitting.regression.search import search
@@ -27,12 +30,17 @@ def fit(points: pd.DataFrame, model: str, options: FitOptions | None = None) -> 
     solved = solve_study(study)
     equation = equation_of(study, solved)
     assessment = assess(study, solved.problem, solved.solution, equation)
+    size, shared = solved.problem.form.size, shared_factors(study, solved.problem, equation)
     warnings = [
-        *cautions.about_the_points(study, solved.problem.form.size),
+        *cautions.about_the_points(study, size),
         *study.warnings,
         *search_warnings,
         *solved.warnings,
         *solved.intervals.warnings,
+        *about_runs(study),
+        *cautions.about_the_labels(study),
+        *about_shared_factors(shared, len(study), size),
+        *about_curvature(study, solved),
         *cautions.about_the_exponents(study, solved.exponents),
         *cautions.about_common_errors(study, assessment.alpha_errors),
         *cautions.about_the_weights(study, solved.solution),
@@ -54,12 +62,13 @@ def fit(points: pd.DataFrame, model: str, options: FitOptions | None = None) -> 
         left_out=study.left_out,
         warnings=warnings,
         search=candidates,
-        equation=equation,
+        equation=equation.within(assessment.table.numbers),
         table=assessment.table,
         variable_values={
             name: values.tolist()
             for name, values in zip(study.model.variables, study.sample.x.T, strict=True)
         },
+        shared_factors=shared,
         plug_in_groups={
             leaf.name: GROUPS[leaf.name].definition
             for leaf in study.model.leaves()

@@ -1,7 +1,7 @@
 """A finished fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from fitting.equation.fitted import Equation
 from fitting.equation.validity import Range
 from fitting.model.conditions import HEAT
 from fitting.regression import storage
+from fitting.regression.diagnostics.shared_factors import SharedFactors
 from fitting.regression.parameters import Estimate, parameters_of
 from rig.common.arrays import Mask
 from rig.common.errors import InputError, warn
@@ -85,6 +86,7 @@ class Fit:
     equation: Equation
     table: StoredPoints
     variable_values: dict[str, list[float]]
+    shared_factors: SharedFactors | None = None
     plug_in_groups: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -205,7 +207,8 @@ class Fit:
 
     @classmethod
     def load(cls, path: Path | str) -> "Fit":
-        return storage.load(Path(path), cls, _check_stored)
+        stored = storage.load(Path(path), cls, _check_stored)
+        return replace(stored, equation=stored.equation.within(stored.table.numbers))
 
     @property
     def _caption(self) -> str:
@@ -228,6 +231,7 @@ def _check_stored(fit: Fit, document: Mapping[str, Any]) -> None:
         or not np.isfinite(equation.theta).all()
         or any(len(column) != fit.n for table in tables for column in table.values())
         or "fitted" not in fit.errors
+        or not {"measured", "fitted"} <= set(fit.table.numbers)
         or set(equation.validity.ranges) != set(equation.model.variables)
     ):
         raise InputError("its parts do not match its model. Fit again.")

@@ -30,7 +30,9 @@ def to_document(fit: object, headline: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _fields(record: Any) -> dict[str, Any]:
-    return {field.name: getattr(record, field.name) for field in fields(record)}
+    """Without what is worked out again on loading."""
+    stored = [field.name for field in fields(record) if not field.metadata.get("derived")]
+    return {name: getattr(record, name) for name in stored}
 
 
 def dumps(document: Mapping[str, Any]) -> str:
@@ -58,6 +60,9 @@ def load(path: Path, kind: type[FitT], check: Callable[[FitT, Mapping[str, Any]]
             f"{FORMAT_VERSION}. Upgrade boilbench."
         )
     _check_plug_ins(path, document.get("plug_in_groups"))
+    # At the top, null also stands for a part that this fit does not have.
+    if document.get("shared_factors") is np.nan:
+        del document["shared_factors"]
     try:
         fit = TypeAdapter(kind).validate_python(document)
         check(fit, document)

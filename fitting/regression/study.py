@@ -11,14 +11,16 @@ from fitting.model.model import Model, define, parse_model
 from fitting.model.names import Names
 from fitting.model.options import FitOptions
 from fitting.model.presets import PRESETS
-from fitting.model.tree import Column, evaluate
-from fitting.regression.selection import meets
+from fitting.model.tree import Column, columns_read, evaluate
+from fitting.regression.copies import measured_columns, originals
+from fitting.regression.selection import Selector
 from fitting.regression.uncertainties import error_sources, side_values
 from fitting.solvers.problem import Observations, on_logarithms
 from reduction.points.table import point_labels, usable
 from rig.common.arrays import Array, Indices, Mask
-from rig.common.errors import InputError, suggest
+from rig.common.errors import InputError, suggest, warn
 from rig.common.frames import words
+from rig.common.wording import counted, first_few
 
 MOST_LEVELS = 100
 _SAME_MEANING = 0.01
@@ -97,15 +99,18 @@ def prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
 def _prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
     model = _parse(text, list(points.columns), options)
     sieve = _Sieve(Conditions(points), point_labels(points))
-    names = define(options.define, Names(list(points.columns)))
+    selector = Selector(points, define(options.define, Names(list(points.columns))))
     for condition in options.where:
-        sieve.keep(meets(sieve.points, condition, names), f"not selected by {condition.strip()}")
+        sieve.keep(selector.meets(sieve.points, condition), f"not selected by {condition.strip()}")
+    for message in selector.warnings:  # at once, since they may explain a refusal further on
+        warn(message)
     sound, flagged = usable(sieve.points)
     sieve.at, sieve.left_out = Conditions(sound), sieve.left_out | flagged
     _keep_computable(sieve, model, options)
     if options.constant_per:
         named = words(sieve.points, options.constant_per) != ""
         sieve.keep(named.to_numpy(bool), f"no {options.constant_per}")
+    copies = _keep_originals(sieve, model, options)
     errors = _errors(sieve, model, options) if len(sieve.points) else None
     if sieve.points.empty:
         reasons = "; ".join(f"{len(left)}: {reason}" for reason, left in sieve.left_out.items())
@@ -126,7 +131,7 @@ def _prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
         sample=Observations(values[:, 1:], values[:, 0], level, errors),
         levels=tuple(map(str, levels)),
         left_out=sieve.left_out,
-        warnings=_shadowed_groups(model, sieve.at),
+        warnings=[*selector.warnings, *copies, *_shadowed_groups(model, sieve.at)],
     )
 
 
@@ -163,6 +168,24 @@ def _keep_computable(sieve: _Sieve, model: Model, options: FitOptions) -> None:
         for reason in filter(None, dict.fromkeys(reasons)):
             sieve.keep(reasons != reason, reason)
             reasons = reasons[reasons != reason]
+
+
+def _keep_originals(sieve: _Sieve, model: Model, options: FitOptions) -> list[str]:
+    points = sieve.points
+    if points.empty:
+        return []
+    measured = measured_columns(points, columns_read([model.response], sieve.at))
+    original = originals(points, measured, labels=[options.runs or "run"])
+    copies = np.flatnonzero(original >= 0)
+    if not len(copies):
+        return []
+    labels = [sieve.labels[position] for position in points.index]
+    pairs = [f"{labels[row]} repeats {labels[original[row]]}" for row in copies]
+    sieve.keep(original < 0, "a copy of another point")
+    return [
+        f"{counted(len(copies), 'copied point(s)')} left out, so that each measurement counts "
+        f"once: {first_few(pairs, 2)}. Check whether a file or a run was given twice."
+    ]
 
 
 def _errors(sieve: _Sieve, model: Model, options: FitOptions) -> Array | None:

@@ -77,7 +77,7 @@ def read_points(
         tables = [t if "run" in t else t.assign(run=path.stem) for path, t in named]
     points = join_points(tables)
     if {"run", "point"} <= set(points) and (twice := int(points.duplicated().sum())):
-        warn(f"{twice} points stand twice in the tables given, and so count double.")
+        warn(f"{twice} points stand twice in the tables given. Only a fit counts them once.")
     return points
 
 

@@ -8,7 +8,8 @@ import typer
 from boilbench.cli.options.arguments import AsJson, Force, expand_wildcards
 from boilbench.cli.options.fit import MODEL, takes_fit_options
 from boilbench.cli.options.table import reads_tables
-from boilbench.text.console import say_json, tell, tell_warnings
+from boilbench.text.console import say_json, tell
+from rig.common.errors import warn
 from rig.common.output import check_writable
 
 if TYPE_CHECKING:
@@ -55,18 +56,21 @@ def command(
     from boilbench.text.fit import say_fit
     from fitting.regression.fit import fit
     from fitting.regression.result import check_ending
+    from fitting.regression.selection import label_columns
 
     outputs = list(dict.fromkeys(output or ()))
     for path in outputs:
         check_ending(path)
         check_writable(path, force=force)
-    result = fit(load_points(expand_wildcards(points), table_options), model, fit_options)
+    table = load_points(expand_wildcards(points), table_options, labels=label_columns(fit_options))
+    result = fit(table, model, fit_options)
     for path in outputs:
         result.save(path, force=force)
     if as_json:
         say_json(result.to_dict())
     else:
         say_fit(result)
-    tell_warnings(result.warnings)
+    for message in result.warnings:
+        warn(message)  # each is told once, and some were told on the way
     for path in outputs:
         tell(f"Wrote {path}.")

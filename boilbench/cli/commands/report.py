@@ -45,12 +45,13 @@ def command(
     from boilbench.report.writing import check_report_path, write_report
     from fitting.model.options import FitOptions
     from fitting.regression.fit import fit
+    from fitting.regression.selection import label_columns
 
     check_report_path(output, force=force)
     if model is None and fit_options != FitOptions():
         raise InputError("--where, --method and the like belong to a fit. Give --model as well.")
     files = expand_wildcards(points)
-    table = load_points(files, table_options)
+    table = load_points(files, table_options, labels=label_columns(fit_options))
     try:
         fitted = fit(table, model, fit_options) if model else None
     except InputError as error:

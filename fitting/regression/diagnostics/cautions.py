@@ -1,6 +1,6 @@
 """Warnings about a fit that was made all the same."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from fitting.equation.deviation import Deviation
 from fitting.regression.parameters import Estimate
+from fitting.regression.selection import folded
 from fitting.regression.study import Study
 from fitting.solvers.problem import Solution
 from reduction.points.flags import split_flags
@@ -38,6 +39,18 @@ def about_the_points(study: Study, constants: int) -> Iterator[str]:
             yield (
                 f"The points span several regimes: {listed([f'{r} ({k})' for r, k in regimes])}. "
                 f'One law seldom holds across them; --where "regime = {regimes[0][0]}" picks one.'
+            )
+
+
+def about_the_labels(study: Study) -> Iterator[str]:
+    for column in dict.fromkeys(filter(None, (study.options.constant_per, study.runs_column))):
+        spellings = defaultdict(list)
+        for label in words(study.points, column).unique():
+            spellings[folded(label).replace(" ", "")].append(f"'{label}'")
+        if alike := next((each for each in spellings.values() if len(each) > 1), None):
+            yield (
+                f"{listed(alike)} count as different values of {column}, though only their case "
+                "or spacing differs. If they are one, spell them alike."
             )
 
 

@@ -182,7 +182,7 @@ def test_a_fit_of_format_1_opens_whole():
     for key in stored.keys() - {"software", "format_version"}:
         assert document[key] == stored[key]
     assert loaded.simulated
-    predicted = loaded.predict(pd.DataFrame([POINT | {"q_W_m2": 1e5}]))
+    predicted = loaded.predict(pd.DataFrame([POINT | {"q_W_m2": 1e5}]), quiet=True)
     assert predicted["alpha_lo_W_m2K"][0] < ALPHA < predicted["alpha_hi_W_m2K"][0] < 1.01 * ALPHA
 
 

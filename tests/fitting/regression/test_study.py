@@ -37,6 +37,9 @@ TABLE = pd.DataFrame(
         (["gap_m <= 300 µm"], [0]),
         (["gap_m > 2 mm"], [2, 3]),
         (["gap_m ="], [3]),
+        (["x = 1 or Sample name = Pins"], [0, 2]),
+        (["x < 2 OR x > 2 and flags != subcooled"], [0, 3]),
+        (["Sample name <> Pins && x != 1"], [1, 3]),
     ],
 )
 def test_selection(conditions, kept):
@@ -51,6 +54,9 @@ def test_selection(conditions, kept):
         ("Sample name = Flat Co", "Did you mean 'Flat Cu'"),
         ("flag = drift", "Did you mean 'flags'"),
         ("x", "not a condition"),
+        ("x = 2.2", "No point has x = 2.2. The nearest is 2"),
+        ("(x = 1 or x = 2) and y > 1", "no brackets"),
+        ("Sample name = Pins or Flat Cu", r"several values as a\|b"),
         ("x > big", "compared with a number"),
         ("x > 2 mm", "plain number"),
         ("1 < x < 3", "two conditions"),

@@ -1,0 +1,107 @@
+"""Points that stand in a table twice, as against replicates that agree once rounded."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fitting.model.conditions import ALPHA, FLUID, FLUX, HEAT, SUPERHEAT
+from rig.common.arrays import Array, Indices
+from rig.common.frames import numbers, words
+
+# Rows are copies where replicates would agree so well less often than this.
+_CHANCE = 1e-3
+_SCATTER_OF_REPLICATES = 0.02
+# However coarse the rounding, a replicate can fall on the other side of it.
+_MOST_AGREEMENT = 0.7
+# Tables are often written with six digits, and a copy may have been saved again in that way.
+_DIGITS = 6
+
+
+def originals(
+    points: pd.DataFrame, measured: Sequence[str], labels: Collection[str] = ()
+) -> Indices:
+    """For each row that is a copy, the position of the row that it repeats; −1 for the others.
+
+    Rows repeat each other if they have one fluid and branch, and agree in every number but their
+    `labels`. That shows a copy if the `measured` columns have many digits, if many rows in a
+    stretch do so, or if even the run and the point's number are the same.
+
+    >>> originals(pd.DataFrame({"y": [8.1, 9.3, 8.1]}), ["y"]).tolist()
+    [-1, -1, -1]
+    >>> originals(pd.DataFrame({"y": [8.10342, 9.31227, 8.10342]}), ["y"]).tolist()
+    [-1, -1, 0]
+    """
+    key = _keys(points, measured, {"run", "point", *labels})
+    first = np.unique(key, return_index=True)[1][key]
+    found = np.full(len(points), -1)
+    if (first == np.arange(len(points))).all():
+        return found
+    chance = _chance_of_agreeing(points, measured)
+    for rows in _stretches(key, first):
+        if np.prod(chance[np.unique(first[rows])]) < _CHANCE:
+            found[rows] = first[rows]
+    if {"run", "point"} <= set(points):
+        named = pd.DataFrame(
+            {"key": key, **{c: words(points, c).to_numpy() for c in ("run", "point")}}
+        )
+        found = np.where(named.duplicated() & (named != "").all(axis=1), first, found)
+    return found
+
+
+def _keys(points: pd.DataFrame, measured: Sequence[str], labels: Collection[str]) -> Indices:
+    """Rows that agree share a number. A column with holes is passed over: a copy may lack it."""
+    numeric = [str(name) for name in points.select_dtypes("number") if name not in labels]
+    columns = {name: numbers(points, name) for name in (*numeric, *measured)}
+    if FLUX in columns and SUPERHEAT in columns:
+        columns.pop(ALPHA, None)  # one table may round it, and another have it filled in
+    agreeing = {
+        name: _rounded(values)
+        for name, values in columns.items()
+        if name in measured or not np.isnan(values).any()
+    }
+    texts = {name: words(points, name).to_numpy() for name in (FLUID, "branch")}
+    table = pd.DataFrame(agreeing | {name: cells for name, cells in texts.items() if all(cells)})
+    return np.asarray(table.groupby(list(table), sort=False, dropna=False).ngroup())
+
+
+def _rounded(values: Array, digits: int = _DIGITS) -> Array:
+    with np.errstate(all="ignore"):
+        step = _step(values, digits)
+        return np.where(np.isfinite(values) & (step > 0), np.round(values / step) * step, values)
+
+
+def _step(values: Array, digits: int) -> Array:
+    """What the last of so many significant digits is worth."""
+    return np.asarray(10.0 ** (np.floor(np.log10(np.abs(values))) - digits + 1))
+
+
+def _chance_of_agreeing(points: pd.DataFrame, measured: Sequence[str]) -> Array:
+    """By the coarsest column, since a column computed from it has digits that mean nothing."""
+    steps = []
+    for values in (numbers(points, name) for name in measured):
+        exact = [np.isclose(_rounded(values, n), values, 1e-10, 0) for n in range(1, _DIGITS)]
+        digits = 1 + int(np.sum(np.mean(exact, axis=1) < 0.5))
+        with np.errstate(all="ignore"):
+            steps.append(np.nan_to_num(_step(values, digits) / np.abs(values), nan=1.0))
+    return np.asarray(np.minimum(np.max(steps, axis=0) / _SCATTER_OF_REPLICATES, _MOST_AGREEMENT))
+
+
+def _stretches(key: Indices, first: Indices) -> list[list[int]]:
+    """Of consecutive rows that repeat consecutive earlier rows."""
+    found: list[list[int]] = []
+    back = 0
+    for row in np.flatnonzero(first < np.arange(len(key))).tolist():
+        if found and found[-1][-1] == row - 1 and key[row] == key[row - back]:
+            found[-1].append(row)
+        else:
+            back = row - int(first[row])
+            found.append([row])
+    return found
+
+
+def measured_columns(points: pd.DataFrame, left_side: Collection[str]) -> list[str]:
+    """The columns that hold what was measured, given those that a model's left side reads."""
+    if any(column in HEAT for column in left_side):
+        return [c for c in (SUPERHEAT, ALPHA) if c in points] or [FLUX]
+    return [column for column in left_side if column != FLUID]

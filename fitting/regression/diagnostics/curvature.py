@@ -1,0 +1,50 @@
+"""Residuals that bend along a group, so that no single exponent describes it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import stdtrit
+
+from fitting.regression.diagnostics.covariance import clustered, decompose, independent
+from fitting.regression.diagnostics.intervals import free_parameters
+from fitting.regression.estimation import Solved
+from fitting.regression.study import Study
+
+_FALSE_ALARMS = 1e-3
+# In ln y. A smaller bend, however certain, is within what any correlation is trusted to.
+_LEAST_BEND = 0.15
+# A group at two settings has a square that is all but a straight line.
+_LEAST_ROOM = 0.05
+
+
+def about_curvature(study: Study, solved: Solved) -> Iterator[str]:
+    """Try the square of each group's logarithm as a further term, and name the clearest."""
+    problem, solution = solved.problem, solved.solution
+    if not (study.model.terms and problem.logarithmic) or len(study) < problem.form.size + 4:
+        return
+    jacobian = solution.jacobian[:, free_parameters(problem, solution.theta)]
+    basis, run = decompose(jacobian)[0], study.grouped_by(study.runs_column)
+    counts, bends = solution.precision > 0, []
+    for term, log in zip(study.model.terms, np.log(study.sample.x.T), strict=True):
+        square = (log - log.mean()) ** 2 * solution.precision
+        apart = square - basis @ (basis.T @ square)
+        if term.regions > 1 or np.linalg.norm(apart) <= _LEAST_ROOM * np.linalg.norm(square):
+            continue
+        size = apart @ solution.residual / (apart @ apart)
+        bend = abs(size) * np.ptp(apart[counts] / solution.precision[counts])
+        if bend < _LEAST_BEND:
+            continue
+        wider, rest = np.column_stack([jacobian, apart]), solution.residual - size * apart
+        if solved.intervals.kind == "independent":
+            spread = independent(wider, rest)
+        else:
+            spread = clustered(wider, rest, solution.precision, run)
+        margin = stdtrit(spread.dof[-1], 1 - _FALSE_ALARMS / 2) * np.sqrt(spread.covariance[-1, -1])
+        if abs(size) > margin:
+            bends.append((float(rest @ rest), bend, term.name))
+    if bends:
+        _, bend, name = min(bends)
+        yield (
+            f"The residuals bend by {100 * np.expm1(bend):.0f} % along {name}, so one exponent "
+            f"does not hold over its range. Try piecewise({name}), or narrow it with --where."
+        )
