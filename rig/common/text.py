@@ -22,6 +22,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 # Letters above ASCII in both code pages, with the Latin letter on either side if there is one.
 _HIGH_LETTERS = re.compile(rb"([A-Za-z]?)([\xc0-\xff]+)(?=([A-Za-z]?))")
 _SIGNS_IN_CP1252 = (b"\xd7", b"\xd8", b"\xf7", b"\xf8")  # × Ø ÷ ø
+_JAPANESE = re.compile(r"℃|[ぁ-ヶー]{3}|[温時測電圧]")
 _NOT_WRITING = re.compile(
     r"[а-я](?<!\b[кмг])(?<!\bмк)[А-Я]"
     r"|[À-ÿ]{4}|[ЂЃѓЉЊЌЋЏђљњќћџЅѕЈј¤¦¬¶‡‹›ƒˆ˜¨¯¸\ufffd]|[а-яà-ÿ][°±µ»¼½¾][^\x00-\x7f]"
@@ -63,7 +64,7 @@ def check_readable(path: Path) -> None:
 
 
 def detect_encoding(path: Path, stated: str | None = None) -> Encoding:
-    """Tell Unicode, Windows-1251 and Windows-1252 apart, and refuse what is not text."""
+    """Tell Unicode, Shift-JIS, Windows-1251 and -1252 apart, and refuse what is not text."""
     with path.open("rb") as file:
         head = file.read(_SAMPLE_BYTES)
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
@@ -115,6 +116,8 @@ def _narrow_encoding(path: Path) -> Encoding:
         return Encoding("utf-8")
     if valid >= stray:
         return Encoding("utf-8", f"{stray} byte(s) are not UTF-8, and were read as Windows-1252.")
+    if _is_japanese(sample):
+        return Encoding("cp932")
     name = _code_page(sample)
     if _NOT_WRITING.search(sample.decode(name, "replace")):
         return Encoding(name, f"its encoding is not certain, and {name} was assumed.")
@@ -125,6 +128,14 @@ def _chunks(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
         while chunk := file.read(_CHUNK_BYTES):
             yield chunk
+
+
+def _is_japanese(sample: bytes) -> bool:
+    """Other code pages often pass for Shift-JIS, but give rare characters and no words."""
+    text = sample.decode("cp932", "replace").removesuffix("\ufffd")
+    wide = [sign.encode("cp932", "replace") for sign in text if not sign.isascii()]
+    common = sum(b"\x81" <= code < b"\x99" or "ｦ" <= code.decode("cp932") <= "ﾟ" for code in wide)
+    return common > 0.9 * len(wide) and bool(_JAPANESE.search(text))
 
 
 def _code_page(sample: bytes) -> str:

@@ -10,7 +10,7 @@ from rig.common.errors import InputError
 from rig.common.wording import counted
 from rig.convert.matching import EXPORTED_TIME
 from rig.runfile.run import Run
-from rig.tables.formats.workbook import first_row
+from rig.tables.containers.workbook import first_row
 from rig.tables.text.columns import clean_text
 from rig.tables.text.splitting import split_line
 from rig.tables.writing import is_workbook_name, write_table

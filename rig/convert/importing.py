@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from rig.common.arrays import Array
 from rig.common.output import is_hdf5
 from rig.common.version import __version__
-from rig.common.wording import counted
 from rig.convert.exporting import is_exported
 from rig.convert.matching import find_columns
 from rig.convert.readings import mark_missing
@@ -49,7 +48,23 @@ def is_run_file(path: Path) -> bool:
 def load_input(
     path: str | Path, bench: Wiring | None = None, options: TableOptions | None = None
 ) -> Run:
-    """A run from a run file, or from a table as `table_to_run` reads it."""
+    """A run from a run file, or from a logger's table in any format that `import` reads.
+
+    Parameters
+    ----------
+    path : the run file or the table.
+    bench : its channels are taken from a table. Without it, each numeric column is a channel.
+    options : what settles an ambiguous table. It overrides the bench file's [table].
+
+    Returns
+    -------
+    The run, with its readings in the table's own units, and its `warnings`.
+
+    Examples
+    --------
+    >>> float(load_input("data/rod.csv").time[0])
+    0.0
+    """
     path = Path(path)
     if is_run_file(path):
         from rig.runfile.reading import read_run
@@ -82,9 +97,8 @@ def import_table(path: Path, wiring: Wiring | None, options: TableOptions | None
         units = {name: channel.unit for name, channel in wiring.channels.items()}
     else:
         headers, units = _numeric_columns(contents, timeline), contents.units
-    traces = {
-        header: _trace(contents, header, timeline) for header in dict.fromkeys(headers.values())
-    }
+    read = {header: units[name] for name, header in headers.items()}
+    traces = {header: _trace(contents, header, unit, timeline) for header, unit in read.items()}
     channels = {
         name: Trace(units[name], *traces[header], header) for name, header in headers.items()
     }
@@ -103,7 +117,7 @@ def import_table(path: Path, wiring: Wiring | None, options: TableOptions | None
         software=f"boilbench {__version__}",
         warnings=account.warnings,
     )
-    used = {*traces, *timeline.headers, *notes}
+    used = {*traces, *timeline.headers, *notes, *contents.unit_columns.values()}
     unused = [header for header in contents.columns if header not in used]
     return Imported(run, account.facts, account.skipped, unused)
 
@@ -120,15 +134,13 @@ def _numeric_columns(contents: Contents, timeline: Timeline) -> dict[str, str]:
     return numeric
 
 
-def _trace(contents: Contents, header: str, timeline: Timeline) -> tuple[Array, NDArray[np.uint8]]:
-    contents.tell_warnings(header)
+def _trace(
+    contents: Contents, header: str, unit: str, timeline: Timeline
+) -> tuple[Array, NDArray[np.uint8]]:
     values = np.asarray(contents.columns[header], float)[timeline.rows]
-    status, kept = mark_missing(values)
-    if kept:
-        contents.account.warn(
-            f"the column '{header}' has {counted(kept, 'reading(s)')} such as 9999.9, kept as true "
-            "since its neighbours are near it. Loggers also write that for an open sensor."
-        )
+    status, warnings = mark_missing(values, unit, contents.heading.fault_codes)
+    contents.warnings[header] = [*contents.warnings.get(header, []), *warnings]
+    contents.tell_warnings(header)
     return values, status
 
 

@@ -1,34 +1,95 @@
-"""A log's column as readings, in which a logger's marks for an open sensor are missing."""
+"""A log's column as readings, in which a logger's codes for a failed reading are missing."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.common.arrays import Array
+from rig.common.arrays import Array, Indices
+from rig.common.units import conversion, is_unit, same_kind
+from rig.common.wording import counted
 from rig.runfile.run import Status
 
 _OVERLOAD = 9e37  # SCPI instruments write 9.9E+37, and 9.91E+37 for "not a number"
 _FULL_DISPLAY = (9999.9, -9999.9, -9999.0)
+_NINES = (6999, 7999, 99_999, 999_999, 99_999_999, 999_999_999)
+_CODES = (*_NINES, *(-code for code in _NINES), 9999, -999, -999.9)
+# A DS18B20 that does not answer, and the ends of the thermocouple tables and of 16-bit registers.
+_CELSIUS_CODES = (-127, -270, 3276.7, -3276.8)
+_FAHRENHEIT_CODES = (-196.6, -454)
 _SINGLE_PRECISION = 5e-4
 _NEAR = 0.05
+_STEPS_COMPARED = 3
+_USUAL_STEPS = 3
+_FEWEST_OF_A_DEAD_SENSOR = 3
 
 
-def mark_missing(values: Array) -> tuple[NDArray[np.uint8], int]:
-    """Turn the marks into NaN, in place. Returns each status, and how many 9999.9 were kept.
+def mark_missing(
+    values: Array, unit: str = "", makers_codes: Sequence[float] = ()
+) -> tuple[NDArray[np.uint8], list[str]]:
+    """Turn the codes into NaN, in place. Returns each status, and what the user should be told.
 
-    A flux or a pressure can truly pass through 9999.9, so that is kept between readings near it.
+    A reading can truly pass through a code's value, and is kept where its neighbours lead to it.
     """
     status = np.isnan(values).astype(np.uint8) * np.uint8(Status.MISSING)
-    large = np.flatnonzero(np.abs(values) >= 9999)
-    sizes = values[large]
-    is_suspect = np.any([np.abs(sizes - mark) < _SINGLE_PRECISION for mark in _FULL_DISPLAY], 0)
-    suspects, marks = large[is_suspect], large[is_suspect | (np.abs(sizes) >= _OVERLOAD)]
-    written = values[suspects]
-    values[marks] = np.nan
-    status[marks] = Status.OPEN_OR_OVER_RANGE
-    if not len(suspects) or not len(good := np.flatnonzero(status == Status.OK)):
-        return status, 0
-    after = np.searchsorted(good, suspects)
-    neighbours = values[good[np.clip([after - 1, after], 0, len(good) - 1)]]
-    true = (np.abs(neighbours / written - 1) < _NEAR).all(axis=0)
-    values[suspects[true]], status[suspects[true]] = written[true], Status.OK
-    return status, int(true.sum())
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+
+    def rows_of(codes: Sequence[float]) -> Indices:
+        within = (code for code in codes if lowest - 1 < code < highest + 1)
+        found = [np.flatnonzero(np.abs(values - code) < _SINGLE_PRECISION) for code in within]
+        return np.unique(np.concatenate([np.zeros(0, int), *found]))
+
+    if max(-lowest, highest) >= _OVERLOAD:
+        status[np.abs(values) >= _OVERLOAD] = Status.OPEN_OR_OVER_RANGE
+    full, coded = rows_of(_FULL_DISPLAY), rows_of([*_codes_in(unit), *makers_codes])
+    status[full] = status[coded] = Status.OPEN_OR_OVER_RANGE
+    warnings = []
+    if len(full) or len(coded):
+        good = np.flatnonzero(status == Status.OK)
+        if len(kept := _between_near_readings(values, full, good)):
+            warnings.append(
+                f"{counted(len(kept), 'reading(s)')} such as 9999.9, kept as true since its "
+                "neighbours are near it. Loggers also write that for an open sensor"
+            )
+        status[kept] = status[_in_step(values, coded, good)] = Status.OK
+        if len(faults := coded[status[coded] != Status.OK]):
+            codes = " or ".join(f"{code:.10g}" for code in np.unique(values[faults].round(2)))
+            warnings.append(
+                f"{counted(len(faults), 'reading(s)')} of {codes}, taken as missing: loggers write "
+                "that for a failed sensor, and no reading nearby leads to it. Check the sensor"
+            )
+    values[status == Status.OPEN_OR_OVER_RANGE] = np.nan
+    return status, warnings
+
+
+def _codes_in(unit: str) -> tuple[float, ...]:
+    if not unit:
+        return (*_CODES, *_CELSIUS_CODES, *_FAHRENHEIT_CODES)
+    if not (is_unit(unit) and same_kind(unit, "K")):
+        return _CODES
+    return (*_CODES, *_CELSIUS_CODES, *(_FAHRENHEIT_CODES if conversion(unit).scale < 1 else ()))
+
+
+def _around(values: Array, rows: Indices, good: Indices, count: int) -> Array:
+    """For each row, a column of the `count` good readings before it and the `count` after."""
+    places = np.searchsorted(good, rows) + np.arange(-count, count)[:, None]
+    return np.asarray(values[good[np.clip(places, 0, len(good) - 1)]])
+
+
+def _between_near_readings(values: Array, rows: Indices, good: Indices) -> Indices:
+    if not len(good):
+        return rows[:0]
+    near = np.abs(_around(values, rows, good, 1) / values[rows] - 1) < _NEAR
+    return np.asarray(rows[near.all(axis=0)])
+
+
+def _in_step(values: Array, rows: Indices, good: Indices) -> Indices:
+    """The rows that lie between their neighbours, or within a few usual steps of one."""
+    if not len(good):
+        return rows if len(values) < _FEWEST_OF_A_DEAD_SENSOR else rows[:0]
+    around = _around(values, rows, good, _STEPS_COMPARED + 1) - values[rows]
+    before, after = around[_STEPS_COMPARED], around[_STEPS_COMPARED + 1]
+    # The second largest, so that one change of level does not make every leap usual.
+    step = np.sort(np.abs(np.diff(around, axis=0)), axis=0)[-2]
+    reach = np.maximum(_USUAL_STEPS * step, _NEAR * np.abs(values[rows]))
+    return np.asarray(rows[(before * after < 0) | (np.minimum(abs(before), abs(after)) <= reach)])

@@ -13,8 +13,30 @@ _DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 class TableOptions(Settings):
-    """Whatever is left as None is worked out from the file."""
+    """What settles an ambiguous table. Whatever is left as None is worked out from the file.
 
+    Attributes
+    ----------
+    format : a maker's format, such as "hobo", or "text" for none.
+    encoding : any that Python knows, such as "cp1251".
+    separator : "comma", "semicolon", "tab", "bar" or "space".
+    decimal : "point" or "comma".
+    sheet : a workbook's sheet or a TDMS group, by name or by number from 1.
+    header_row : the line with the columns' names, from 1.
+    headers : names for the columns of a table that has none.
+    time_column : the header of the column with the time.
+    time_unit : the unit of a numeric time, such as "ms".
+    date_order : "dmy", "mdy" or "ymd".
+    timezone : where a clock with no offset stood, such as "Europe/Kyiv".
+    period : the time between rows, such as "2 s". It overrules any column.
+
+    Examples
+    --------
+    >>> TableOptions(separator="semicolon", decimal="comma").decimal
+    ','
+    """
+
+    format: str | None = None
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None

@@ -1,7 +1,7 @@
 """Reads a table of any supported format, which is told by its content and not by its name."""
 
 from collections.abc import Collection
-from itertools import chain
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,13 +9,14 @@ import pandas as pd
 from rig.common.output import is_hdf5
 from rig.common.text import check_readable, detect_encoding
 from rig.tables.account import Account
-from rig.tables.formats import lvm, tdms
-from rig.tables.formats.workbook import read_workbook
+from rig.tables.containers import tdms
+from rig.tables.containers.workbook import read_workbook
+from rig.tables.format import read_in_format
 from rig.tables.limits import LARGEST_FILE_BYTES
 from rig.tables.options import TableOptions
 from rig.tables.table import Table
 from rig.tables.text.contents import Contents
-from rig.tables.text.delimited import Request, read_delimited
+from rig.tables.text.delimited import Request
 from rig.tables.text.lines import text_blocks
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -26,7 +27,20 @@ def read_table(
 ) -> Table:
     """Read points, properties or any other table whose numbers all mean what they say.
 
-    The columns named in `text_columns` stay text, even where they look like numbers.
+    Parameters
+    ----------
+    path : a text table, a workbook or a TDMS file.
+    options : what settles the table, where it could be read in two ways.
+    text_columns : the columns that stay text, even where they look like numbers.
+
+    Returns
+    -------
+    The table: its `frame`, the `units` that its headers state, and its `warnings`.
+
+    Examples
+    --------
+    >>> read_table("data/campaign.csv", text_columns=["run"]).units["q_W_m2"]
+    'W/m^2'
     """
     contents = read_contents(Path(path), Request(options or TableOptions(), False, text_columns))
     for header in contents.columns:
@@ -62,13 +76,6 @@ def _read_text(path: Path, request: Request, account: Account, size: int) -> Con
     if encoding.warning:
         account.warn(f"{encoding.warning} If names look wrong, use --encoding.")
     with encoding.open(path) as file:
-        blocks = text_blocks(file, account)
-        first = next(blocks, None)
-        if first is None or not first.lines:
-            raise account.error("it is empty.")
-        if first.lines[0].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "%pdf")):
-            raise account.error("it is a document, not a table. Save the table as CSV or XLSX.")
-        if first.lines[0].startswith(lvm.SIGNATURE):
-            return lvm.read_lvm(chain([first], blocks), request, account)
         bytes_each = 2 if encoding.name.startswith("utf-16") else 1
-        return read_delimited(chain([first], blocks), request, account, size // bytes_each)
+        request = replace(request, characters=size // bytes_each)
+        return read_in_format(text_blocks(file, account), request, account)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rig.common.errors import InputError
 from rig.common.output import new_file
-from rig.tables.formats.workbook import SIMULATED_SHEET
+from rig.tables.containers.workbook import SIMULATED_SHEET
 from rig.tables.text.columns import FORMULA
 from rig.tables.text.splitting import COMMENT
 

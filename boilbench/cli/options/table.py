@@ -1,7 +1,7 @@
 """The flags that settle an ambiguous table, the same on every command that reads one.
 
 A command takes them all through one keyword, `table_options: TableOptions`, and a decorator:
-`reads_tables` for points and property tables, or `reads_logs`, which adds the flags about time.
+`reads_tables` for points and property tables, or `reads_logs`, which adds those for loggers and time.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ _LAYOUT = {
     "headers": ("A,B,...", "Names for the columns of a table that has none."),
 }
 _TIME = {
+    "format": ("NAME", "The logger's format, such as hobo or toa5, or text for none."),
     "time_column": ("HEADER", "The column that holds the time."),
     "time_unit": ("UNIT", "The unit of elapsed time: ms, s, min, h or day."),
     "date_order": ("dmy|mdy", "Whether 01/02 is day-first or month-first."),

@@ -1,1 +1,1 @@
-"""One module for each maker's export or file format."""
+"""One module for each maker, which offers its `TableFormat` in the list `FORMATS`."""

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from rig.common.arrays import Array, Indices
 from rig.tables.account import Account
 from rig.tables.text.columns import Texts
+from rig.tables.text.heading import Heading
 from rig.tables.text.stamps import Stamps
 
 
@@ -14,15 +17,27 @@ class Contents:
     units: dict[str, str]
     lines: Indices  # where each row stands in the file
     account: Account
+    heading: Heading = field(default_factory=Heading)
     warnings: dict[str, list[str]] = field(default_factory=dict)  # told only of columns in use
     wordy: dict[str, str] = field(default_factory=dict)  # a log's text columns, and an example
+    flags: set[str] = field(default_factory=set)  # the logger's own columns, with no readings
+    unit_columns: dict[str, str] = field(default_factory=dict)  # by the column that each is for
     start_utc: float | None = None  # of the first row, where the format states it apart
     start_is_local: bool = True
 
     def is_numeric(self, header: str) -> bool:
         cells = self.columns[header]
-        return not (isinstance(cells, Stamps) or cells.dtype == object or header in self.wordy)
+        if isinstance(cells, Stamps) or cells.dtype == object:
+            return False
+        return header not in self.wordy and header not in self.flags
 
     def tell_warnings(self, header: str) -> None:
         for warning in self.warnings.get(header, []):
             self.account.warn(f"the column '{header}' has {warning}.")
+
+    def set_aside_flags(self) -> None:
+        for header, cells in self.columns.items():
+            empty = self.is_numeric(header) and np.isnan(np.asarray(cells, float)).all()
+            if (empty or header in self.wordy) and not self.units[header]:
+                self.flags.add(header)
+                self.wordy.pop(header, None)

@@ -1,7 +1,7 @@
 """Reads lines of separated cells, whose layout is found from the first block."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from statistics import mode
@@ -14,15 +14,18 @@ from rig.tables.options import SEPARATORS, TableOptions
 from rig.tables.text.cells import decimal_mark, is_name
 from rig.tables.text.columns import ColumnBuilder, Decimals, clean_text
 from rig.tables.text.contents import Contents
-from rig.tables.text.headers import is_notes, matches, unit_in
+from rig.tables.text.headers import is_notes, matches, units_in
+from rig.tables.text.heading import Heading, Rows
 from rig.tables.text.layout import Layout, find_layout, unit_of_cell
 from rig.tables.text.lines import Block, join_broken_cells
 from rig.tables.text.parsing import BlockParser
 from rig.tables.text.screening import Screen
-from rig.tables.text.splitting import COMMENT, find_separator, spread
+from rig.tables.text.splitting import COMMENT, find_separator, split_line, spread
+from rig.tables.text.stacked import holds_units, take_units
 
 _SIMULATED = re.compile(r"(?i)\W*simulated\b(?!\W*(?:false|no|0)\b)")
 _ROWS_SEARCHED_FOR_DECIMALS = 2000
+_ROWS_OF_A_HEADING = 1000
 
 
 @dataclass(frozen=True)
@@ -32,31 +35,38 @@ class Request:
     options: TableOptions
     log: bool = False
     text_columns: Collection[str] = ()
+    characters: int = 0  # about how many the file holds, if that is known
+    heading: Callable[[Rows], Heading] = lambda _: Heading()
+    margin: bool = False  # cells to the right of the named columns are remarks
 
 
-def read_delimited(
-    blocks: Iterator[Block], request: Request, account: Account, size: int = 0
-) -> Contents:
-    """`size` is about how many characters the blocks hold, if that is known."""
+def read_delimited(blocks: Iterator[Block], request: Request, account: Account) -> Contents:
     first = next(blocks, None)
-    if first is None or not any(line.strip() for line in first.lines):
+    if first is None or not first.text.strip():
         raise account.error("it is empty.")
-    first, layout = _lay_out(first, request.options, account)
+    first, layout, heading = _lay_out(first, request, account)
     if layout.header is None and not request.options.headers:
         advice = "Name the columns with --headers A,B,... or give its line with --header-row."
         if request.log and request.options.time_column is None:
             raise account.error(f"no header was found above the numbers. {advice}")
         account.warn(f"no header was found, so the columns are numbered. {advice}")
-    if size / len(first.text) * len(first.lines) * len(layout.names) > MOST_CELLS:
+    if request.characters / len(first.text) * len(first.lines) * len(layout.names) > MOST_CELLS:
         raise account.error(f"it has over {MOST_CELLS:,} cells, the limit. Split it into parts.")
     _account_for_top(first, layout, account)
-    screen = Screen(layout, first.lines[: layout.start], request.log, account)
+    _check_names(layout, request.log, account)
+    screen = Screen(layout, first.lines[: layout.start], request.log, request.margin, account)
     first = first.only(np.arange(len(first.numbers)) >= layout.start)
     decimals = _decimals(first, layout, request, account)
 
     headers = _headers(layout.names)
     as_text = {header for name in request.text_columns for header in matches(name, headers)}
     as_text |= {header for header in headers if request.log and is_notes(header)}
+    with_units = [
+        header
+        for index, header in enumerate(headers)
+        if request.log and holds_units(header, layout.shape.column(index))
+    ]
+    as_text.update(with_units)
     columns = [
         ColumnBuilder(decimals, request.log, "text" if h in as_text else None) for h in headers
     ]
@@ -68,12 +78,14 @@ def read_delimited(
         lines.append(block.numbers)
     if not lines:
         raise account.error("it has no rows of data below its header.")
-    contents = Contents({}, {}, np.concatenate(lines), account)
+    contents = Contents({}, {}, np.concatenate(lines), account, heading)
     _fill(contents, layout, dict(zip(headers, columns, strict=True)))
+    take_units(contents, with_units)
     return contents
 
 
-def _lay_out(first: Block, options: TableOptions, account: Account) -> tuple[Block, Layout]:
+def _lay_out(first: Block, request: Request, account: Account) -> tuple[Block, Layout, Heading]:
+    options = request.options
     sampled = 2 * MOST_LINES_ABOVE_DATA + (options.header_row or 0)
     hint = re.fullmatch(r'"?sep=([,;|\t])"?[,;]*', first.lines[0].strip(" "))
     separator = options.separator or (hint[1] if hint else find_separator(first.lines[:sampled]))
@@ -86,12 +98,14 @@ def _lay_out(first: Block, options: TableOptions, account: Account) -> tuple[Blo
         if not "".join(first.lines[row : row + 1]).strip():
             raise account.error(f"--header-row names line {options.header_row}, which is empty.")
         options = options.model_copy(update={"header_row": row + 1})
-    layout = find_layout(first.lines[:sampled], separator, options, account)
+    top = first.lines[:_ROWS_OF_A_HEADING]
+    heading = request.heading([[c.strip() for c in split_line(x, separator)] or [""] for x in top])
+    layout = find_layout(first.lines[:sampled], separator, options, heading, account)
     if layout.header is None and not (options.separator or options.headers):
         layout = _with_another_separator(first.lines[:sampled], layout, options, account)
     separator = layout.shape.separator
     account.facts["separator"] = next(k for k, sign in SEPARATORS.items() if sign == separator)
-    return first, layout
+    return first, layout, heading
 
 
 def _with_another_separator(
@@ -99,7 +113,7 @@ def _with_another_separator(
 ) -> Layout:
     """Where numbers alone misled, the separator that a header agrees with is the true one."""
     for separator in ", ":
-        other = find_layout(lines, separator, options, account)
+        other = find_layout(lines, separator, options, Heading(), account)
         if len(other.names) == other.shape.width > 1 and all(map(is_name, other.names)):
             return other
     return layout
@@ -107,7 +121,8 @@ def _with_another_separator(
 
 def _account_for_top(first: Block, layout: Layout, account: Account) -> None:
     if layout.header is not None:
-        units = f", with units in line {first.numbers[layout.start - 1]}" if layout.units else ""
+        row = layout.units_row
+        units = "" if row is None else f", with units in line {first.numbers[row]}"
         account.facts["header"] = f"line {first.numbers[layout.header]}{units}"
     above = first.lines[: layout.start if layout.header is None else layout.header]
     for line, number in zip(above, first.numbers, strict=False):
@@ -116,13 +131,19 @@ def _account_for_top(first: Block, layout: Layout, account: Account) -> None:
             account.drop("row(s) of numbers above the header", int(number), line)
         else:
             account.skip("line(s) above the table", int(number))
-    if layout.shape.value_columns and any(layout.names[layout.shape.width :]):
-        unused = [name for name in layout.names[layout.shape.width :] if not is_notes(name)]
-        if any(unused) and len(set(map(len, layout.shape.rows))) == 1:
-            account.warn(
-                f"the header has {len(layout.names)} names, but the rows have "
-                f"{layout.shape.width} cells. Check that each name stands above its column."
+
+
+def _check_names(layout: Layout, log: bool, account: Account) -> None:
+    shape = layout.shape
+    unused = [name for name in layout.names[shape.width :] if not is_notes(name)]
+    if shape.value_columns and any(unused) and len(set(map(len, shape.rows))) == 1:
+        misfit = f"the header has {len(layout.names)} names, but the rows have {shape.width} cells."
+        if log and shape.separator == " ":
+            raise account.error(
+                f"{misfit} Spaces part the names and also occur in them, so name the "
+                f"{shape.width} columns with --headers A,B,..."
             )
+        account.warn(f"{misfit} Check that each name stands above its column.")
 
 
 def _decimals(first: Block, layout: Layout, request: Request, account: Account) -> Decimals:
@@ -169,13 +190,15 @@ def _headers(names: Sequence[str]) -> list[str]:
 
 
 def _fill(contents: Contents, layout: Layout, columns: dict[str, ColumnBuilder]) -> None:
+    names = list(map(clean_text, layout.names))
+    in_names = units_in(names)
     for index, (header, column) in enumerate(columns.items()):
-        name = clean_text(layout.names[index])
+        name = names[index]
         if column.kind is None and not name:
             continue
         contents.columns[header] = column.finish()
         below = unit_of_cell(layout.units[index]) if index < len(layout.units) else ""
-        contents.units[header] = below or unit_in(name)
+        contents.units[header] = below or in_names[index]
         contents.warnings[header] = column.warnings
         if column.is_wordy and column.words:
             contents.wordy[header] = column.words.where()

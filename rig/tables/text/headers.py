@@ -14,10 +14,40 @@ _UNIT_PLACES = [
         r"(.*?)\s*\[([^\[\]]+)\]",
         r"(.*?)\s*\(((?:[^()]|\([^()]*\))+)\)",
         r"(.+?)(?:\s*,\s*|\s+/\s*|\s+in\s+)([^,]+)",
-        r"(.+?)[\s/_]*([°º˚]\s?[CFС])",
+        r"(.+?)[\s/_]*([°º˚]\s?[CFС]|[℃℉])",
+        r"(.+?)[\s/_]+((?i:deg(?:\.|rees?)?[ _]?[CF]|celsius|fahrenheit))",
         r"(.+?)[\s/]+(degC|degF|K|[kM]?Pa|m?bar|psi[ag]?|mV|kW|m?s|sec|min)",
     )
 ]
+# A serial number or a label may follow the unit, as in "Temp, °F (S/N: 1)" and "Temp (°C) #2".
+_REMARKS_AFTER_UNIT = [
+    re.compile(form, re.DOTALL) for form in (r"(.+?)\s*\(.*\)", r"([^(\[]+[(\[][^)\]]+[)\]]).+")
+]
+# What loggers write for the degree sign, and what wrong encodings make of it.
+_DEGREE = re.compile(r"(?<![^\s(\[,])(?:Â[°º]|В°|ï¿½|[*^'`?ﾟ゜ßЯø¡∞\ufffd]+) ?(?=[CF](?![^\s)\]]))")
+_SPELLINGS = {
+    re.compile(form, re.IGNORECASE): unit
+    for form, unit in {
+        r"deg(?:\.|rees?)?[ _]?(?:c|celsius)|celsius|celcius": "degC",
+        r"deg(?:\.|rees?)?[ _]?(?:f|fahrenheit)|fahrenheit": "degF",
+        r"kelvin": "K",
+        r"(?:volts?|v)(?: ?[ad]c)?|[ad]c ?v": "V",
+        r"amps?(?: ?[ad]c)?|a ?[ad]c|[ad]c ?a": "A",
+        r"watts?(?: ?dc)?": "W",
+        r"ohms?(?: ?[24]w)?": "ohm",
+        r"% ?r\.?[hf]\.?|r\.?h\.? ?%": "%",
+        r"sec(?:ond)?s?\.?": "s",
+        r"m(?:illi)?sec(?:ond)?s?": "ms",
+        r"minutes?": "min",
+        r"hours?|hrs": "h",
+    }.items()
+}
+# To the unit parser T1 is a tesla to the first power, Min a mega-inch and TC a teracoulomb.
+_NO_UNIT = re.compile(r"[A-Za-z]+[014-9]|[A-Z]\w*\d|\d+|Min|TC|P[TtVM]|C[Hh]|RH|TS|RN|pH")
+_TIME_WORD = re.compile(
+    r"(?i)time|zeit|час|врем|elapsed|dura[tc]i|dauer|period|interval|second|date|^(?-i:t|τ|tau)\b"
+)
+_COUNTERPARTS = {"min": "max|avg|ave|mean", "in": "out", "cal": "raw"}
 _ENDINGS = {
     **{name: name for name in ("K", "degC", "Pa", "kPa", "MPa", "bar", "psi", "W", "kW")},
     **{name: name for name in ("V", "mV", "mA", "mm")},
@@ -28,7 +58,7 @@ _ENDINGS = {
     "W_mK": "W/(m*K)",
 }
 _ENDING = re.compile(rf".+?_({'|'.join(_ENDINGS)})")
-_BENCHLINK = re.compile(r"(\d+) ?<(.*)>")
+_NUMBER_AND_LABEL = re.compile(r"(\d+(?: M(?:in|ax))?) ?(?:<(.*)>|\(.+?\) ?- ?(.+))")
 _NOTES = re.compile(r"comments?|notes?|remarks?|kommentar|bemerkung|приміт.*|комм?ентар.*")
 # Letters that are typed for each other on a keyboard with two layouts.
 _LOOKALIKES = str.maketrans("АВЕІКМНОРСТХаеіорсх", "ABEIKMHOPCTXaeiopcx")
@@ -48,11 +78,43 @@ def split_unit(header: str) -> tuple[str, str]:
     >>> split_unit("T1 (°C)"), split_unit("Тиск, кПа"), split_unit("T (top)")
     (('T1', '°C'), ('Тиск', 'кПа'), ('T (top)', ''))
     """
-    plain = header.translate(str.maketrans("（）［］", "()[]")).strip()
-    for place in _UNIT_PLACES if len(plain) <= _LONGEST_HEADER else ():
-        if (found := place.fullmatch(plain)) and names_a_unit(found[2]):
-            return found[1], found[2].strip()
+    plain = _DEGREE.sub("°", header.translate(str.maketrans("（）［］", "()[]")).strip())
+    if len(plain) > _LONGEST_HEADER:
+        return header, ""
+    name, unit = _split_at_end(plain)
+    for form in _REMARKS_AFTER_UNIT if not unit else ():
+        if found := form.fullmatch(plain):
+            name, unit = _split_at_end(found[1])
+            # Within a name, one letter is more likely a thermocouple's type or a position.
+            if (len(unit) > 1 or unit == "%") and unit not in LABELS:
+                return name, unit
+            unit = ""
+    return (name, unit) if unit else (header, "")
+
+
+def _split_at_end(header: str) -> tuple[str, str]:
+    for place in _UNIT_PLACES:
+        if (found := place.fullmatch(header)) and (unit := plain_unit(found[2])):
+            return found[1], unit
     return header, ""
+
+
+def units_in(headers: Sequence[str]) -> list[str]:
+    """The unit of each header, where it means one.
+
+    >>> units_in(["time min", "wall min", "p (min)", "p (max)", "dwell (min)"])
+    ['min', '', '', '', 'min']
+    """
+
+    def is_label(header: str, unit: str) -> bool:
+        name = split_unit(header)[0]
+        if unit not in _COUNTERPARTS or is_time_name(name):
+            return False
+        counterpart = re.compile(rf"(?i){re.escape(name)}\W*(?:{_COUNTERPARTS[unit]})\W*")
+        return header == f"{name} min" or any(map(counterpart.fullmatch, headers))
+
+    units = map(unit_in, headers)
+    return ["" if is_label(h, unit) else unit for h, unit in zip(headers, units, strict=True)]
 
 
 def unit_in(header: str) -> str:
@@ -65,12 +127,22 @@ def unit_ending(header: str) -> str:
     return _ENDINGS[ending[1]] if ending else ""
 
 
-def names_a_unit(text: str) -> bool:
-    text = text.strip()
-    # To the unit parser T1 is a tesla to the first power.
-    if not text or re.fullmatch(r"[A-Za-z]+[014-9]|[A-Z]\w*\d|\d+", text):
-        return False
-    return is_gauge_pressure(text) or is_unit(text)
+def plain_unit(text: str) -> str:
+    """The unit that a piece of text names, in a spelling that the project reads, or else "".
+
+    >>> [plain_unit(text) for text in ("kPa", "*C", "Volt DC", "top")]
+    ['kPa', '°C', 'V', '']
+    """
+    text = _DEGREE.sub("°", text.strip())
+    if not text or _NO_UNIT.fullmatch(text):
+        return ""
+    if is_gauge_pressure(text) or is_unit(text):
+        return text
+    return next((unit for form, unit in _SPELLINGS.items() if form.fullmatch(text)), "")
+
+
+def is_time_name(header: str) -> bool:
+    return bool(_TIME_WORD.search(header))
 
 
 def is_notes(header: str) -> bool:
@@ -108,8 +180,8 @@ def nearest(name: str, headers: Sequence[str]) -> str:
 
 def _short_names(header: str) -> Sequence[str]:
     name = split_unit(header)[0]
-    labelled = _BENCHLINK.fullmatch(name)
-    return (name, *labelled.groups()) if labelled else (name,)
+    labelled = _NUMBER_AND_LABEL.fullmatch(header) or _NUMBER_AND_LABEL.fullmatch(name)
+    return (name, *filter(None, labelled.groups())) if labelled else (name,)
 
 
 def _unspaced(name: str) -> str:

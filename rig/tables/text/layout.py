@@ -3,20 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, islice, takewhile
 
 from rig.tables.account import Account, quoted
 from rig.tables.limits import MOST_COLUMNS
 from rig.tables.options import TableOptions
 from rig.tables.text.cells import is_name, is_value, is_word, read_cell
-from rig.tables.text.headers import names_a_unit
+from rig.tables.text.headers import plain_unit
+from rig.tables.text.heading import Heading
 from rig.tables.text.splitting import COMMENT, split_line, split_names, spread, width_of_aligned
 
 _ROWS_COMPARED = 40
-# Its preamble holds a table of channel settings, which could pass for the data.
-_BENCHLINK_HEADER = re.compile(r'"?(?:Scan"?[,;\t]"?Time|Sweep #"?[,;\t]"?Time|Scan Sweep Time)')
+_MOST_STACKED_ROWS = 8
+_UNITS_KEY = re.compile(r"(?i)\W*(?:units?|einheit(?:en)?|単位)\W*")
 _TIME_FORMAT = re.compile(r"(?i)[dmyhs]{1,4}(?:[-/.: ][dmyhsf]{1,4})+|units?|einheit|од\.?")
 
 
@@ -31,6 +32,9 @@ class Shape:
 
     def split(self, line: str) -> list[str]:
         return split_line(line, self.separator, self.width)
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows if index < len(row)]
 
     def names_in(self, line: str) -> list[str]:
         """A line's cells, taken as a header. NumPy and others write that as a comment."""
@@ -70,72 +74,104 @@ class Shape:
 class Layout:
     shape: Shape
     names: list[str]
-    units: list[str]  # the row of units, if there is one
     header: int | None  # indices into the lines
     start: int
+    units: Sequence[str] = ()
+    units_row: int | None = None
 
 
 def find_layout(
-    lines: Sequence[str], separator: str, options: TableOptions, account: Account
+    lines: Sequence[str], separator: str, options: TableOptions, heading: Heading, account: Account
 ) -> Layout:
-    header = _known_header(lines, options)
-    shape = _shape(lines if header is None else lines[header + 1 :], separator)
+    if options.header_row:
+        heading = Heading(header=options.header_row - 1)
+    header = heading.header
+    shape = _shape(lines[heading.start or (0 if header is None else header + 1) :], separator)
     if shape.width > MOST_COLUMNS:
         raise account.error(f"it has {shape.width} columns, and the limit is {MOST_COLUMNS}.")
     if options.headers:
-        return _with_given_names(lines, shape, header, options.headers, account)
+        return _with_given_names(lines, shape, heading, options.headers, account)
     if header is None:
         header = _find_header(lines, shape, account)
     if header is None:
-        return Layout(shape, [""] * shape.width, [], None, _first_row(lines, shape))
-    names = shape.names_in(lines[header])
+        return Layout(shape, [""] * shape.width, None, _first_row(lines, shape))
+    names = list(heading.names) or shape.names_in(lines[header])
     if len(names) == 1 < shape.width:
         names = split_names(names[0], shape.width) or names
     if len(names) > MOST_COLUMNS:
         raise account.error(f"it has {len(names)} columns, and the limit is {MOST_COLUMNS}.")
+    if heading.start:
+        return Layout(shape, names, header, heading.start, heading.units)
     if header:
         names = _with_groups(names, shape.names_in(lines[header - 1]))
-    filled = (i for i in range(header + 1, len(lines)) if lines[i].strip(f' \t"{separator}'))
-    below = next(filled, header)
-    units = shape.names_in(lines[below])
-    if below == header or not _is_units(units, shape):
-        return Layout(shape, names, [], header, header + 1)
-    if separator == " " and len(units) != len(names):
-        account.drop("row(s) of units that do not match the columns", below + 1, lines[below])
-        units = []
-    return Layout(shape, names, units, header, below + 1)
+    layout = _with_units(Layout(shape, names, header, header + 1), header, lines, account)
+    return replace(layout, units=heading.units) if any(heading.units) else layout
 
 
 def unit_of_cell(cell: str) -> str:
     """The unit in one cell of a row of units, or ""."""
-    bare = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "()") else cell
-    return bare.strip() if names_a_unit(bare) else ""
+    return plain_unit(cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "()") else cell)
 
 
-def _known_header(lines: Sequence[str], options: TableOptions) -> int | None:
-    if options.header_row is None:
-        return next((i for i, line in enumerate(lines) if _BENCHLINK_HEADER.match(line)), None)
-    return options.header_row - 1
+def _with_units(layout: Layout, header: int, lines: Sequence[str], account: Account) -> Layout:
+    """Find the row of units in the stack of rows around the names, and the end of that stack."""
+    shape = layout.shape
+    filled = (i for i in range(header + 1, len(lines)) if lines[i].strip(f' \t"{shape.separator}'))
+    below = list(islice(filled, _MOST_STACKED_ROWS))
+    if below and _is_units(units := shape.names_in(lines[below[0]]), shape):
+        stack = takewhile(lambda i: _is_qualifiers(shape.names_in(lines[i]), shape), below[1:])
+        layout = replace(layout, start=max(stack, default=below[0]) + 1)
+        if shape.separator != " " or len(units) == len(layout.names):
+            return replace(layout, units=units, units_row=below[0])
+        account.drop("row(s) of units that do not match the columns", below[0] + 1, lines[below[0]])
+        return layout
+    for index in reversed(range(max(header - _MOST_STACKED_ROWS, 0), header)):
+        units = shape.names_in(lines[index])
+        aligned = len(units) == len(layout.names) > 2 and all(units[1:])
+        if aligned and _UNITS_KEY.fullmatch(units[0]) and _is_units(units, shape):
+            return replace(layout, units=units, units_row=index)
+    return layout
+
+
+def _is_qualifiers(cells: Sequence[str], shape: Shape) -> bool:
+    """Whether a row has words such as Avg and Max, which repeat and so cannot be the names."""
+    filled = list(filter(None, cells))
+    return shape.is_names(cells) and len(set(filled)) < len(filled) and not shape.values_in(cells)
 
 
 def _shape(lines: Sequence[str], separator: str) -> Shape:
-    lines = [line for line in lines if line.strip(f' "{separator}') and not COMMENT.match(line)]
-    lines = list(spread(lines[len(lines) // 2 :], _ROWS_COMPARED))
-    counts = [sum(map(is_value, split_line(line, separator)[:MOST_COLUMNS])) for line in lines]
-    # Lines of a preamble or a footer have few values, if any.
-    most = max(counts, default=0)
-    lines = [line for line, n in zip(lines, counts, strict=True) if n > most / 2 or not most]
+    lines = _usual_lines(lines, separator)
     aligned = width_of_aligned(lines) if separator == " " else None
     rows = [split_line(line, separator, aligned) for line in lines]
     widths = Counter(map(len, rows))
-    width = max(widths, key=lambda each: (widths[each], each), default=1)
-    columns = [[row[i] for row in rows if i < len(row)] for i in range(min(width, MOST_COLUMNS))]
-    value_columns = [
-        index
-        for index, cells in enumerate(columns)
-        if sum(map(is_value, cells)) > sum(map(is_word, cells))
-    ]
-    return Shape(separator, width, value_columns, rows)
+    shape = Shape(
+        separator, max(widths, key=lambda each: (widths[each], each), default=1), [], rows
+    )
+    columns = enumerate(map(shape.column, range(min(shape.width, MOST_COLUMNS))))
+    values = [i for i, cells in columns if sum(map(is_value, cells)) > sum(map(is_word, cells))]
+    return replace(shape, value_columns=values)
+
+
+def _usual_lines(lines: Sequence[str], separator: str) -> list[str]:
+    """A sample of the rows of data. Lines of a preamble or a footer have few values, if any."""
+
+    def values(line: str) -> int:
+        return sum(map(is_value, split_line(line, separator)[:MOST_COLUMNS]))
+
+    lines = [line for line in lines if line.strip(f' "{separator}') and not COMMENT.match(line)]
+    sample = spread(lines[len(lines) // 2 :], _ROWS_COMPARED)
+    counts = list(map(values, sample))
+    most = max(counts, default=0)
+    usual = [line for line, n in zip(sample, counts, strict=True) if n > most / 2 or not most]
+    if len(usual) == 1 and len(lines) < 2 * _ROWS_COMPARED:
+        # In a short table, that one may be two rows on one line, which no header is as wide as.
+        width = len(split_line(usual[0], separator))
+        others = [line for line in lines if line is not usual[0]]
+        rows = [line for line in others if values(line) > 1]
+        if len(rows) > 1 and all(len(split_line(line, separator)) < width - 1 for line in others):
+            return rows
+    captioned = re.compile(rf'["\s{separator}]*[^\W\d][^{separator}]*:"?{re.escape(separator)}')
+    return [line for line in usual if not captioned.match(line)] or usual
 
 
 def _find_header(lines: Sequence[str], shape: Shape, account: Account) -> int | None:
@@ -184,6 +220,11 @@ def _is_spaced_header(line: str, shape: Shape) -> bool:
 
 def _best_of(named: list[int], lines: Sequence[str], shape: Shape) -> int:
     """The lowest of the lines that could be the header, unless it is a remark or the units."""
+    units = [index for index in named[1:] if _is_units(shape.names_in(lines[index]), shape)]
+    if units and all(
+        _is_qualifiers(shape.names_in(lines[i]), shape) for i in named if i > units[-1]
+    ):
+        named = [index for index in named if index <= units[-1]]
 
     def rank(index: int) -> tuple[bool, ...]:
         names = shape.names_in(lines[index])
@@ -206,11 +247,14 @@ def _is_units(cells: Sequence[str], shape: Shape) -> bool:
         return False
     units = sum(bool(unit_of_cell(cell)) or cell[:1] + cell[-1:] in ("[]", "()") for cell in filled)
     formats = sum(bool(_TIME_FORMAT.fullmatch(cell)) for cell in filled)
-    return units > 0 and units + formats > len(filled) / 2
+    # As a name, a lone °C would tell nothing. Those that repeat take the names above them.
+    lone = [unit_of_cell(cell) for cell in filled if filled.count(cell) == 1]
+    in_degrees = any(re.fullmatch(r"(?i)(?:°|deg) ?[CF]|℃", unit) for unit in lone)
+    return units > 0 and units + formats > len(filled) / (4 if in_degrees else 2)
 
 
 def _with_given_names(
-    lines: Sequence[str], shape: Shape, header: int | None, names: list[str], account: Account
+    lines: Sequence[str], shape: Shape, heading: Heading, names: list[str], account: Account
 ) -> Layout:
     filled = max((i + 1 for row in shape.rows for i, cell in enumerate(row) if cell), default=0)
     if not filled <= len(names) <= shape.width:
@@ -218,8 +262,8 @@ def _with_given_names(
             f"--headers names {len(names)} column(s), but its rows have {filled}, as in "
             f"{quoted(shape.separator.join(shape.rows[0]) if shape.rows else '')}."
         )
-    start = _first_row(lines, shape) if header is None else header + 1
-    return Layout(shape, names, [], header, start)
+    start = _first_row(lines, shape) if heading.header is None else heading.header + 1
+    return Layout(shape, names, heading.header, heading.start or start)
 
 
 def _first_row(lines: Sequence[str], shape: Shape) -> int:

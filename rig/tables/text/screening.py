@@ -13,7 +13,7 @@ import numpy as np
 from rig.common.arrays import Mask
 from rig.common.wording import counted
 from rig.tables.account import Account, quoted
-from rig.tables.text.cells import is_value
+from rig.tables.text.cells import is_name, is_value
 from rig.tables.text.headers import fold, is_notes, split_unit
 from rig.tables.text.layout import Layout, unit_of_cell
 from rig.tables.text.lines import Block, join_broken_cells
@@ -30,9 +30,14 @@ _LINES_COMPARED = 30
 class Screen:
     """Passes on the rows of a table, with `separator` between their cells."""
 
-    def __init__(self, layout: Layout, above: Sequence[str], log: bool, account: Account) -> None:
+    def __init__(
+        self, layout: Layout, above: Sequence[str], log: bool, margin: bool, account: Account
+    ) -> None:
         self._layout, self._shape, self._log, self._account = layout, layout.shape, log, account
         self._above = {line.strip() for line in above}
+        preamble = above[: layout.header or 0]
+        self._captions = {_caption(self._shape.split(line)) for line in preamble} - {None}
+        self._margin = margin
         self._aligned = self._shape.separator == " "
         self.separator = "\t" if self._aligned else self._shape.separator
         self.width = len(layout.names)
@@ -79,7 +84,7 @@ class Screen:
         """A pattern for lines that are no comment and have a digit where the data rows do."""
         sign, digit = re.escape(self.separator), r'[ "]*[-+.,]?\d'
         for index in self._shape.value_columns:
-            cells = [row[index] for row in self._shape.rows if index < len(row)]
+            cells = self._shape.column(index)
             if sum(bool(re.match(digit, cell)) for cell in cells) > len(cells) / 2:
                 digit = digit.replace(self.separator, "")
                 return rf"(?! *[#/%`])(?:[^{sign}\n]*+{sign}){{{index}}}{digit}"
@@ -130,6 +135,10 @@ class Screen:
     def _is_repeat(self, line: str, cells: list[str]) -> bool:
         if line.strip() in self._above:
             return True
+        # A logger that repeats its preamble keeps the captions, and changes what follows them.
+        untimed = not any(is_value(cells[i]) for i in self._shape.value_columns[:1] if cells[i:])
+        if self._log and untimed and _caption(cells) in self._captions:
+            return _caption(cells) != _caption(self._layout.names)
         if self._shape.values_in(cells) and not self._shape.words_in(cells):
             return False
         names = _folded(self._shape.names_in(line))
@@ -179,7 +188,7 @@ class Screen:
         return False
 
     def _fits(self, line: str, number: int, cells: list[str]) -> bool:
-        wide = any(cell.strip() for cell in cells[self.width :])
+        wide = not self._margin and any(cell.strip() for cell in cells[self.width :])
         if not wide and len(cells) >= self._fewest:
             return True
         self._too_wide += wide and not self._shape.words_in(cells)
@@ -197,6 +206,12 @@ class Screen:
             raise self._account.error(f"{misfit}. Write - or NaN in each empty cell.")
         self._account.warn(f"{misfit}. Its last cells were taken as empty.")
         return True
+
+
+def _caption(cells: Sequence[str]) -> tuple[int, str] | None:
+    """The first filled cell and its place, if it is a word."""
+    place = next((index for index, cell in enumerate(cells) if cell.strip()), None)
+    return (place, cells[place].strip()) if place is not None and is_name(cells[place]) else None
 
 
 def _folded(names: Sequence[str]) -> str:

@@ -55,6 +55,13 @@ def _ways_to_split(line: str) -> Iterator[list[str]]:
     joined = re.sub(r"(?i)\b(date|datum|дата)\s+(?=time|zeit|uhrzeit|час|время)", r"\1_", line)
     yield _GAP.split(joined)
     yield _NAME_WITH_UNIT.findall(joined)
+    yield re.split(r"\s{2,}|\t|(?<=[)\]])\s", line)
+    for stop in (8, 4):  # tabs that an editor has turned into spaces
+        yield _split_at_stops(line, stop)
+
+
+def _split_at_stops(line: str, stop: int) -> list[str]:
+    return _GAP.split(re.sub(" +", lambda gap: gap[0] if gap.end() % stop else "\t", line))
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -64,6 +71,9 @@ def find_separator(lines: Sequence[str]) -> str:
         return ","
     compared = spread(lines[len(lines) // 2 :], _LINES_COMPARED)
     present = [sign for sign in SEPARATORS.values() if any(sign in line for line in compared)]
+    # In a short file, a long preamble must not outvote the rows.
+    fits = [max((_fit(line, sign) for sign in present), default=0) for line in compared]
+    compared = [line for line, fit in zip(compared, fits, strict=True) if fit >= max(fits) / 3]
     scores = {sign: sum(_fit(line, sign) for line in compared) for sign in present}
     if not any(scores.values()):
         return max(",;\t", key=lines[0].count)

@@ -33,22 +33,27 @@ _MONTHS = [
 _MONTH_NUMBERS = {name: n for n, names in enumerate(_MONTHS, 1) for name in names.split()}
 _MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})[^\W\d]{{0,6}}"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+_MORNING = r"a\.?\s?m\.?|vorm\.?|π\.?μ\.?|дп|午前|上午|오전"
+_AFTERNOON = r"p\.?\s?m\.?|nachm\.?|μ\.?μ\.?|пп|午後|下午|오후"
 _DATES = [
     r"(?P<year>0000)(?P<sign>[-/.])(?P<month>00?)(?P=sign)(?P<day>00?)",
     r"(?P<first>00?)(?P<sign>[-/.])(?P<second>00?)(?P=sign)(?P<year>0000|00)",
     rf"{_WEEKDAY}(?P<day>00?)\.?[- /]?(?P<name>{_MONTH})\.?[- /]?(?P<year>0000|00)",
     rf"{_WEEKDAY}(?P<name>{_MONTH})\.? +(?P<day>00?),? (?P<year>0000)",
+    r"(?P<year>0000)[年년.] ?(?P<month>00?)[月월.] ?(?P<day>00?)[日일.]",
 ]
-_ZONE = r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<east>[+-])(?P<zone_h>00)(?::?(?P<zone_min>00))?)?"
+_ZONE = r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<east>[+-])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
 _TIME = (
-    r"(?P<h>0{1,4}):(?P<min>00?)(?::(?P<s>00?))?(?:(?:[.,]|(?P<colon>:))(?P<fraction>0+))?"
-    r"(?:\s?(?P<half>[ap])\.?m\.?)?" + _ZONE
+    rf"(?:(?P<half_first>{_MORNING}|{_AFTERNOON})\s*)?"
+    r"(?P<h>0{1,4})[:时時](?P<min>00?)(?:[:分](?P<s>00?)秒?)?"
+    r"(?:(?:[.,]|(?P<colon>:))(?P<fraction>0+))?"
+    rf"(?:\s*(?P<half>{_MORNING}|{_AFTERNOON}))?{_ZONE}"
 )
 _TIME_IN_A_NAME = r"(?P<h>00)(?P<dash>[-.]?)(?P<min>00)(?P=dash)(?P<s>00)(?:\.(?P<fraction>0+))?"
 _FORMS = [
     re.compile(form)
     for form in (
-        *(rf"{date}(?:(?:t|_|,? +){_TIME})?" for date in _DATES),
+        *(rf"{date}(?:(?:t|_|,?\s+){_TIME})?" for date in _DATES),
         *(rf"{date}[t_ ]{_TIME_IN_A_NAME}{_ZONE}" for date in _DATES[:2]),
         rf"(?P<year>0000)(?P<month>00)(?P<day>00)[t_ ](?:{_TIME_IN_A_NAME}){_ZONE}",
         rf"(?P<year>0000)(?P<month>00)(?P<day>00)[t_ ]{_TIME}",
@@ -83,6 +88,9 @@ class Stamps:
         return cls(
             *(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls))
         )
+
+    def __getitem__(self, rows: Mask) -> Self:
+        return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     @property
     def readable(self) -> Mask:
@@ -137,6 +145,8 @@ class _Parts:
     def __init__(self, form: re.Match[str], digits: NDArray[Any]) -> None:
         self._form, self._digits = form, digits
         self._has = {name: text for name, text in form.groupdict().items() if text}
+        if "half_first" in self._has:
+            self._has["half"] = self._has["half_first"]
         self.two_fields = "h" in self._has and not self._has.keys() & {"s", "half", "fraction"}
 
     def _number(self, name: str) -> Array:
@@ -171,7 +181,7 @@ class _Parts:
             valid &= hours <= 24
         if "half" in self._has:
             valid &= hours <= 12
-            hours = hours % 12 + 12 * (self._has["half"] == "p")
+            hours = hours % 12 + 12 * bool(re.fullmatch(_AFTERNOON, self._has["half"]))
         if places and "s" not in self._has:  # 59:30.5, as Excel shows a time with fractions
             hours, minutes, seconds = 0 * hours, hours, minutes
         total = self._number("days") * 86400 + hours * 3600 + minutes * 60 + seconds + fraction

@@ -12,13 +12,14 @@ from rig.common.wording import significant
 from rig.tables.account import Account
 from rig.tables.options import TableOptions
 from rig.tables.text.stamps import Stamps
-from rig.tables.time.dates import read_days
+from rig.tables.time.dates import DateHints, read_days
 
-DAY = 86400.0
+HOUR, DAY = 3600.0, 86400.0
 EXCEL_DAYS_TO_1970 = 25569
 _LABVIEW_SECONDS_TO_1970 = 2_082_844_800
 _UNIX_YEARS = (6e8, 2.8e9)  # 1989 to 2058
 _LABVIEW_YEARS = (2.8e9, 4.9e9)  # 1992 to 2059
+_LONGEST_USUAL_STEP = 100  # from here on, milliseconds are as likely as seconds
 _EXCEL_YEARS = (32_000, 58_000)  # 1987 to 2058
 
 
@@ -33,15 +34,21 @@ class Clock:
     kind: Literal["utc", "local", "elapsed"]
     description: str
     origin: float = 0.0
+    warning: str = ""  # due only if this clock is the one used
 
 
-def clock_of_stamps(stamps: Stamps, options: TableOptions, account: Account) -> Clock:
+def clock_of_stamps(
+    stamps: Stamps, options: TableOptions, hints: DateHints, account: Account
+) -> Clock:
     if not stamps.date.any():
         return _time_of_day(stamps, options, account)
-    days = read_days(stamps.date, options.date_order, account)
+    days = read_days(stamps, options.date_order, hints, account)
     first_day = float(np.nan_to_num(np.fmin.reduce(days)))
     seconds = (days - first_day) * DAY + stamps.seconds
     zoned = ~np.isnan(stamps.offset)
+    if not zoned.any() and hints.utc_offset is not None:
+        zone = f"date and time, {hints.utc_offset / HOUR:+g} h from UTC"
+        return Clock(seconds, "utc", zone, first_day * DAY - hints.utc_offset)
     if not zoned.any():
         return Clock(seconds, "local", "date and time", first_day * DAY)
     if (~zoned & ~np.isnan(seconds)).any():
@@ -78,8 +85,11 @@ def unwrapped(seconds: Array) -> Array:
     return seconds
 
 
-def clock_of_numbers(numbers: Array, unit: str, account: Account) -> Clock:
-    """Elapsed time, or a count from an epoch, which its size gives away."""
+def clock_of_numbers(numbers: Array, unit: str, named: bool, account: Account) -> Clock:
+    """Elapsed time, or a count from an epoch, which its size gives away.
+
+    A column that is `named` as a time and has no unit is in seconds, as is the custom.
+    """
     known = numbers[~np.isnan(numbers)][:10_000]
     size = float(np.median(known)) if len(known) else 0.0
     stated = conversion(unit).scale if unit else None
@@ -109,10 +119,21 @@ def clock_of_numbers(numbers: Array, unit: str, account: Account) -> Clock:
         )
         return Clock(unwrapped(_from_hhmmss(numbers)), "elapsed", "time of day")
     if stated is None:
-        return Clock(numbers, "elapsed", "elapsed, taken as seconds (see --time-unit)")
+        description = "elapsed, taken as seconds (see --time-unit)"
+        return Clock(numbers, "elapsed", description, warning=_doubt_of_seconds(known, named))
     if stated == DAY and size < 1:
         return Clock(unwrapped(np.round(numbers * DAY, 3)), "elapsed", "fraction of a day")
     return Clock(numbers * stated, "elapsed", f"elapsed {unit}")
+
+
+def _doubt_of_seconds(known: Array, named: bool) -> str:
+    step = float(np.median(np.diff(known))) if len(known) > 1 else 0.0
+    if named and step < _LONGEST_USUAL_STEP:
+        return ""
+    return (
+        f"its time has no unit, and was read as seconds, which puts its rows {step:g} s apart. "
+        "Say which it is with --time-unit s, ms or min."
+    )
 
 
 def _from_hhmmss(numbers: Array) -> Array:
@@ -143,28 +164,3 @@ def _counts_days(known: Array, size: float, account: Account) -> bool:
     if not 0 <= size < 2 or step > 0.01 or np.isclose(step, significant(step, 4), 1e-7, 0):
         return False
     return bool(np.allclose(steps * DAY, np.round(steps * DAY, 1), rtol=0, atol=0.002))
-
-
-def in_utc(clock: Clock, timezone: str, account: Account) -> Clock:
-    """A local clock in UTC. The hour that autumn repeats is told apart by the order of rows."""
-    known = ~np.isnan(clock.seconds)
-    whole = np.floor(clock.seconds[known] + clock.origin)
-    local = pd.DatetimeIndex(whole.astype("datetime64[s]"))
-    summer, winter = (
-        local.tz_localize(timezone, ambiguous=np.full(len(local), first), nonexistent="NaT")
-        for first in (True, False)
-    )
-    if summer.hasnans:
-        raise account.error(
-            f"the time {local[summer.isna()][0]} does not exist in {timezone}. If the logger's "
-            "clock ignores summer time, leave out --timezone."
-        )
-    early, late = (each.tz_convert(None).to_numpy().astype(float) for each in (summer, winter))
-    repeated = early != late
-    row = np.arange(len(whole))
-    stepped_back = np.diff(whole, prepend=whole[:1]) < 0
-    last_step = np.maximum.accumulate(np.where(stepped_back & repeated, row, -1))
-    second_pass = last_step > np.maximum.accumulate(np.where(repeated, -1, row))
-    seconds = clock.seconds.copy()
-    seconds[known] += np.where(second_pass, late, early) - whole
-    return Clock(seconds, "utc", f"{clock.description} in {timezone}", clock.origin)

@@ -1,6 +1,5 @@
 """Finding which of a log's columns tell the time."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,8 @@ from rig.common.errors import suggest
 from rig.common.units import is_unit, same_kind
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
-from rig.tables.text.headers import matches_without_unit, split_unit
-from rig.tables.text.stamps import Stamps
+from rig.tables.text.headers import matches_without_unit
+from rig.tables.text.stamps import Stamps, read_stamps
 from rig.tables.time.clocks import (
     DAY,
     EXCEL_DAYS_TO_1970,
@@ -21,32 +20,87 @@ from rig.tables.time.clocks import (
     clock_of_stamps,
     unwrapped,
 )
+from rig.tables.time.dates import DateHints
+from rig.tables.time.names import (
+    DATE_NAMES,
+    HAS_TIME_WORD,
+    LESSER_TIME_NAME,
+    TIME_NAME,
+    date_order_in,
+    fraction_size,
+    name_and_unit,
+    offset_in,
+)
 
-_TIME_NAME = re.compile(
-    r"(?:(?:elapsed|rel(?:ative|\.)?|run|test|log|unix|date|sample)[ _/]?)?time(?:[ _]?stamp)?"
-    r"(?:[ _]elapsed)?|elapsed|seconds?|secs?|minutes|hours|unix|epoch|x_value|utc"
-    r"|(?:uhr|lauf|mess)?zeit(?:stempel)?|час|время|date|datum|дата|дата.{1,3}(?:час|время)"
-)
-_HAS_TIME_WORD = re.compile(
-    r"(?:[\w ]+[ _])?(?:time|timestamp|zeit|час|время)(?: (?:since|from|від|с) [\w ]+)?"
-    r"(?:[ _]?\(?(?:utc|unix|epoch)\)?)?"
-)
 _SYMBOLS = ("t", "τ", "tau")
-_DATE_NAMES = ("date", "datum", "дата")
-_UNIT_ENDING = re.compile(r"(?i)(.+)[_ ](s|secs?|seconds|ms|us|min|minutes|h|hours|days?)")
+Clocks = dict[tuple[str, ...], Clock]
 
 
-def find_clocks(contents: Contents, options: TableOptions) -> dict[tuple[str, ...], Clock]:
+def find_clocks(contents: Contents, options: TableOptions) -> Clocks:
     """The clocks that a log has, by the headers that make each: stamps first, then numbers."""
     if options.time_column is not None:
-        return _stated_clock(contents, options.time_column, options)
+        clocks = _stated_clock(contents, options.time_column, options)
+    else:
+        clocks = _named_clocks(contents, options) or _lesser_clock(contents, options)
+    return dict(_with_fraction(contents, *each) for each in clocks.items())
+
+
+def started(contents: Contents, options: TableOptions) -> Clock | None:
+    """The moment at which elapsed time is zero, if the lines above the table state it."""
+    stamps = _started(contents)
+    if not (_has_dates(stamps) and _has_times(stamps)):
+        return None
+    hints = DateHints(contents.heading.date_order, utc_offset=contents.heading.utc_offset)
+    return clock_of_stamps(stamps, options, hints, contents.account)
+
+
+def _started(contents: Contents) -> Stamps:
+    return read_stamps(np.array([contents.heading.started], object))
+
+
+def _named_clocks(contents: Contents, options: TableOptions) -> Clocks:
     counters = [header for header in contents.columns if _is_counter(contents, header)]
-    counters.sort(key=lambda header: _name_and_unit(contents, header)[0].casefold() in _DATE_NAMES)
+    counters.sort(key=lambda header: _name_and_unit(contents, header)[0].casefold() in DATE_NAMES)
     clocks = _calendar_clock(contents, _stamp_columns(contents), counters, options)
     taken = {header for headers in clocks for header in headers}
     if spare := [header for header in counters if header not in taken]:
         clocks[(spare[0],)] = _counter_clock(contents, spare[0], options)
     return clocks
+
+
+def _lesser_clock(contents: Contents, options: TableOptions) -> Clocks:
+    for header in filter(contents.is_numeric, contents.columns):
+        name, unit = _name_and_unit(contents, header)
+        named = LESSER_TIME_NAME.fullmatch(name.casefold()) and (not unit or _is_of_time(unit))
+        if header == contents.heading.time_column or (named and _rises(contents, header)):
+            return {(header,): _counter_clock(contents, header, options)}
+    return {}
+
+
+def _with_fraction(
+    contents: Contents, headers: tuple[str, ...], clock: Clock
+) -> tuple[tuple[str, ...], Clock]:
+    """Some loggers write whole seconds, and the rest of each in the next column."""
+    every = list(contents.columns)
+    for header in every[max(map(every.index, headers)) + 1 :][:1]:
+        if (size := fraction_size(header)) and contents.is_numeric(header):
+            fraction = np.nan_to_num(_numbers(contents, header)) * size
+            seconds = np.round(clock.seconds + fraction, 9)
+            fits = ((fraction >= 0) & (fraction < 1)).all() and not (clock.seconds % 1 > 0).any()
+            if fits and not ((np.diff(seconds) < 0) & (np.diff(clock.seconds) >= 0)).any():
+                return (*headers, header), replace(clock, seconds=seconds)
+    return headers, clock
+
+
+def _stamp_clock(contents: Contents, header: str, stamps: Stamps, options: TableOptions) -> Clock:
+    """`header` may state the order of the dates, and the zone."""
+    heading, offset = contents.heading, offset_in(header)
+    hints = DateHints(
+        date_order_in(header) or heading.date_order,
+        int(_started(contents).date[0]),
+        heading.utc_offset if offset is None else offset,
+    )
+    return clock_of_stamps(stamps, options, hints, contents.account)
 
 
 def _stamp_columns(contents: Contents) -> dict[str, Stamps]:
@@ -55,9 +109,7 @@ def _stamp_columns(contents: Contents) -> dict[str, Stamps]:
     return dict(sorted(found.items(), key=lambda item: item[1].readable.mean() < 0.5))
 
 
-def _stated_clock(
-    contents: Contents, name: str, options: TableOptions
-) -> dict[tuple[str, ...], Clock]:
+def _stated_clock(contents: Contents, name: str, options: TableOptions) -> Clocks:
     found = matches_without_unit(name, contents.columns)
     if len(found) != 1:
         advice = suggest(name, found or contents.columns)
@@ -87,15 +139,15 @@ def _has_times(stamps: Stamps) -> bool:
 
 def _calendar_clock(
     contents: Contents, stamps: dict[str, Stamps], counters: list[str], options: TableOptions
-) -> dict[tuple[str, ...], Clock]:
+) -> Clocks:
     """The clock of one column with date and time, or of a date column and a time column."""
-    account = contents.account
     dates = [header for header, cells in stamps.items() if _has_dates(cells)]
     times = {header: cells for header, cells in stamps.items() if _has_times(cells)}
     # A date column in a workbook may carry a time of midnight in every row.
     for header in dates:
         if header in times and (len(times) == 1 or np.nanmax(times[header].seconds) > 0):
-            return {(header,): clock_of_stamps(_with_midnights(times[header]), options, account)}
+            cells = _with_midnights(times[header])
+            return {(header,): _stamp_clock(contents, header, cells, options)}
         times.pop(header, None)
     for header in counters:
         values = _numbers(contents, header)
@@ -111,11 +163,11 @@ def _calendar_clock(
         cells = replace(cells, date=written.to_numpy(np.int32))
         if len(np.unique(cells.date)) == 1:  # the day on which the log began
             cells = replace(cells, seconds=unwrapped(cells.seconds))
-        return {(dates[0], header): clock_of_stamps(cells, options, account)}
+        return {(dates[0], header): _stamp_clock(contents, f"{dates[0]} {header}", cells, options)}
     if serial := next((other for other in counters if _is_serial_date(contents, other)), None):
         seconds = (_numbers(contents, serial) - EXCEL_DAYS_TO_1970) * DAY + cells.seconds
         return {(serial, header): Clock(seconds, "local", "Excel serial date and time")}
-    return {(header,): clock_of_stamps(cells, options, account)}
+    return {(header,): _stamp_clock(contents, header, cells, options)}
 
 
 def _with_midnights(stamps: Stamps) -> Stamps:
@@ -127,7 +179,7 @@ def _with_midnights(stamps: Stamps) -> Stamps:
 def _is_serial_date(contents: Contents, header: str) -> bool:
     values = _numbers(contents, header)
     whole = (values > EXCEL_DAYS_TO_1970) & (values % 1 == 0)
-    return header.casefold() in _DATE_NAMES and bool(whole.all())
+    return header.casefold() in DATE_NAMES and bool(whole.all())
 
 
 def _numbers(contents: Contents, header: str) -> Array:
@@ -136,10 +188,21 @@ def _numbers(contents: Contents, header: str) -> Array:
 
 
 def _name_and_unit(contents: Contents, header: str) -> tuple[str, str]:
-    name, unit = split_unit(header)[0], contents.units[header]
-    if ending := _UNIT_ENDING.fullmatch(name):
-        return ending[1], unit or ending[2].lower()
-    return name, unit or (name.lower() if name.lower() in ("seconds", "minutes", "hours") else "")
+    return name_and_unit(header, contents.units[header])
+
+
+def _is_of_time(unit: str) -> bool:
+    return is_unit(unit) and same_kind(unit, "s")
+
+
+def _first_numbers(contents: Contents, header: str) -> Array:
+    values = np.asarray(contents.columns[header], float)[:10_000]
+    return np.asarray(values[np.abs(values) < 1e20])
+
+
+def _rises(contents: Contents, header: str) -> bool:
+    values = _first_numbers(contents, header)
+    return len(values) == 1 or (len(values) > 1 and bool(np.mean(np.diff(values) > 0) > 0.9))
 
 
 def _is_counter(contents: Contents, header: str) -> bool:
@@ -147,29 +210,27 @@ def _is_counter(contents: Contents, header: str) -> bool:
     if not contents.is_numeric(header):
         return False
     name, unit = _name_and_unit(contents, header)
-    if unit and not (is_unit(unit) and same_kind(unit, "s")):
+    values = _first_numbers(contents, header)
+    if not len(values) or (unit and not _is_of_time(unit)):
         return False
-    values = _numbers(contents, header)[:10_000]
-    values = values[~np.isnan(values)]
-    if not len(values):
-        return False
-    if _TIME_NAME.fullmatch(name.casefold()):
-        return header.casefold() not in _DATE_NAMES or bool(values[0] < 1e5)
-    rises = len(values) == 1 or np.mean(np.diff(values) > 0) > 0.9
-    is_first = header == next(iter(contents.columns))
+    if TIME_NAME.fullmatch(name.casefold()):
+        return header.casefold() not in DATE_NAMES or bool(values[0] < 1e5)
     if header == "column 1":
-        return bool(rises and values[0] > EXCEL_DAYS_TO_1970)
-    in_brackets = bool(contents.units[header])  # T_s and T_min are temperatures
-    named = name in _SYMBOLS or _HAS_TIME_WORD.fullmatch(name.casefold())
-    return bool(rises and (named or (is_first and in_brackets)))
+        return _rises(contents, header) and bool(values[0] > EXCEL_DAYS_TO_1970)
+    # T_s and T_min are temperatures.
+    first_in_brackets = header == next(iter(contents.columns)) and bool(contents.units[header])
+    named = name in _SYMBOLS or HAS_TIME_WORD.fullmatch(name.casefold())
+    return bool(named or first_in_brackets) and _rises(contents, header)
 
 
 def _counter_clock(contents: Contents, header: str, options: TableOptions) -> Clock:
     name, unit = _name_and_unit(contents, header)
-    if unit and not (is_unit(unit) and same_kind(unit, "s")):
+    if unit and not _is_of_time(unit):
         if options.time_unit is None:
             raise contents.account.error(f"'{header}' is in {unit}, not time. State --time-unit.")
         unit = ""
-    if name.casefold() in _DATE_NAMES and not unit:
+    if name.casefold() in DATE_NAMES and not unit:
         unit = "day"
-    return clock_of_numbers(_numbers(contents, header), options.time_unit or unit, contents.account)
+    unit = options.time_unit or unit or contents.heading.time_unit
+    named = _is_counter(contents, header)
+    return clock_of_numbers(_numbers(contents, header), unit, named, contents.account)

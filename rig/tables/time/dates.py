@@ -2,23 +2,34 @@
 
 import datetime as dt
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from rig.common.arrays import Array
+from rig.common.arrays import Array, Indices
 from rig.tables.account import Account
-from rig.tables.text.stamps import DOTTED, MONTH_THEN_DAY
+from rig.tables.text.stamps import DOTTED, MONTH_THEN_DAY, Stamps
 
 _EPOCH = dt.date(1970, 1, 1)
+_FEWEST_EVEN_STEPS = 3
+_SHORT_MONTH = 27  # days
 _YEARS = range(1899, 2200)
 _NAMES = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
 
 
-def read_days(dates: NDArray[np.int32], stated: str | None, account: Account) -> Array:
+@dataclass(frozen=True)
+class DateHints:
+    """What a file says of its dates, apart from the dates themselves."""
+
+    order: str | None = None  # as `Heading.date_order`
+    first_date: int = 0  # as in `Stamps.date`
+    utc_offset: float | None = None
+
+
+def read_days(stamps: Stamps, stated: str | None, hints: DateHints, account: Account) -> Array:
     """Days since 1970 for each of `Stamps.date`, and NaN where there is no such date."""
-    codes, found = pd.factorize(dates)
+    codes, found = pd.factorize(stamps.date)
     distinct = [int(date) for date in found]
     readings = {order: np.array([_day(date, order) for date in distinct]) for order in _NAMES}
     open_to_order = [date for date in distinct if date // 10**8 > MONTH_THEN_DAY]
@@ -33,14 +44,47 @@ def read_days(dates: NDArray[np.int32], stated: str | None, account: Account) ->
             f"the date {_written(misfit)} is not {_NAMES[order]}"
             + (f". Use --date-order {fitting[0]}." if fitting else ", but others are. Mend them.")
         )
-    order = stated or _choose({each: readings[each] for each in fitting}, open_to_order, account)
-    account.facts["dates"] = _NAMES[order]
+    readings = {order: readings[order] for order in fitting}
+    order, why = (stated, "") if stated else _shown(readings, codes, stamps.seconds, hints)
+    order = order or _choose(readings, open_to_order, hints, account)
+    account.facts["dates"] = _NAMES[order] + why
     return readings[order][codes]
 
 
-def _choose(readings: dict[str, Array], dates: list[int], account: Account) -> str:
-    if all(date // 10**8 == DOTTED for date in dates) and "dmy" in readings:
-        readings.pop("mdy", None)  # points are not used in month-first dates
+def _shown(
+    readings: dict[str, Array], codes: Indices, seconds: Array, hints: DateHints
+) -> tuple[str, str]:
+    """The order that the file itself shows, if it does, and how."""
+    if len(readings) == 1:
+        return next(iter(readings)), ""
+    if hints.order in readings:
+        return hints.order, ", as the file's format or header has it"
+    if hints.first_date // 10**8 == MONTH_THEN_DAY:
+        began = _day(hints.first_date, "mdy")
+        agreeing = [order for order, days in readings.items() if _known(days)[0] == began]
+        if len(agreeing) == 1:
+            return agreeing[0], ", as the date above the table shows"
+    even = [order for order, days in readings.items() if _is_even(days[codes] * 86400 + seconds)]
+    # Only midnight tells the orders apart, and only one order carries the log across it.
+    return (even[0], ", since only that keeps its steps even") if len(even) == 1 else ("", "")
+
+
+def _is_even(times: Array) -> bool:
+    steps = np.abs(np.diff(_known(times)))
+    if np.count_nonzero(steps) < _FEWEST_EVEN_STEPS:
+        return False
+    usual = np.median(steps[steps > 0])
+    return bool(usual < 86400 and steps.max() < max(3 * usual, 3600))
+
+
+def _choose(
+    readings: dict[str, Array], dates: list[int], hints: DateHints, account: Account
+) -> str:
+    dotted = hints.order != "any" and all(date // 10**8 == DOTTED for date in dates)
+    both = {"dmy", "mdy"} <= readings.keys()
+    # Points are rare in month-first dates, so it takes months that would be days to raise doubt.
+    if dotted and both and _span(readings["dmy"]) <= _SHORT_MONTH * _span(readings["mdy"]):
+        del readings["mdy"]
     usual = [order for order in readings if order != "ymd"]
     # A two-digit year comes last, unless only its coming first keeps the days together.
     if usual and "ymd" in readings and _span(readings["ymd"]) >= _span(readings[usual[0]]):

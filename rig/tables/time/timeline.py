@@ -1,18 +1,19 @@
 """A log's time as a run needs it: from zero, never falling, and with every repair reported."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from rig.common.arrays import Array, Indices
+from rig.common.arrays import Array, Indices, Mask
 from rig.common.wording import counted
 from rig.tables.account import Account
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
-from rig.tables.time.clocks import Clock, in_utc
-from rig.tables.time.columns import find_clocks
+from rig.tables.time.changes import in_utc, usual_step, warn_of_changes
+from rig.tables.time.clocks import HOUR, Clock
+from rig.tables.time.columns import Clocks, find_clocks, started
 
-_HOUR = 3600.0
 _MOST_STRAY_ROWS = 3
 
 
@@ -37,37 +38,55 @@ def read_timeline(contents: Contents, options: TableOptions) -> Timeline:
             for headers, clock in clocks.items()
         }
     headers, clock = _better(clocks)
-    calendar = next((each for each in clocks.values() if each.kind != "elapsed"), clock)
+    dated = (each for each in clocks.values() if each.kind != "elapsed")
+    calendar = max(dated, key=lambda each: each.kind == "utc", default=clock)
+    if clock.warning:
+        account.warn(clock.warning)
     named = " and ".join(f"'{header}'" for header in headers)
     account.facts["time"] = f"{named}: {clock.description}"
     rows = _rows_with_time(clock.seconds, contents, named)
-    time = _never_falling(clock.seconds[rows], contents.lines[rows], clock.kind, account)
+    seconds, lines = clock.seconds[rows], contents.lines[rows]
+    time = _never_falling(replace(clock, seconds=seconds), lines, account)
     if time[0]:
         time = np.round(time - time[0], 9)
     if calendar.kind != "elapsed":
         utc = calendar.seconds[rows] + calendar.origin
-        if calendar is not clock and (back := np.diff(utc) < 0).any():
-            line = contents.lines[rows][1:][back][0]
-            account.warn(f"the clock steps back at line {line}, so time is taken from {named}.")
+        if calendar is not clock:
+            _compare(np.diff(utc), np.diff(time), lines[1:], named, account)
     else:
-        calendar = _from_start(contents, time, options)
+        calendar = _from_start(contents, time, options, float(seconds[0]))
         utc = calendar.seconds + calendar.origin
     if calendar.kind == "local":
         account.facts["time zone"] = "not stated, so the clock is taken as UTC (see --timezone)"
     return Timeline(rows, time, utc, tuple(header for each in clocks for header in each))
 
 
-def _better(clocks: dict[tuple[str, ...], Clock]) -> tuple[tuple[str, ...], Clock]:
-    """Stamps may be cut to whole minutes or set back in autumn. A counter that agrees then wins."""
+def _better(clocks: Clocks) -> tuple[tuple[str, ...], Clock]:
+    """Stamps may be cut to whole minutes or follow summer time. A counter that agrees then wins."""
     first, *others = clocks.items()
     for other in others:
         stamped, counted_on = np.diff(first[1].seconds), np.diff(other[1].seconds)
-        usual = (stamped >= 0) & (counted_on >= 0)
+        changes = _is_an_hour(stamped - counted_on) & (first[1].kind == "local")
+        usual = (stamped >= 0) & (counted_on >= 0) & ~changes
         span = stamped[usual].sum()
         agree = abs(counted_on[usual].sum() - span) < 60 + 0.02 * span
-        if agree and (counted_on > 0).sum() > (stamped > 0).sum() and not (counted_on < 0).any():
+        finer = (counted_on > 0).sum() > (stamped > 0).sum()
+        if agree and (finer or 0 < changes.sum() < usual.sum()) and not (counted_on < 0).any():
             return other
     return first
+
+
+def _is_an_hour(seconds: Array) -> Mask:
+    return np.abs(np.abs(seconds) - HOUR) <= 60
+
+
+def _compare(stamped: Array, used: Array, lines: Indices, named: str, account: Account) -> None:
+    for row in np.flatnonzero((stamped < 0) | _is_an_hour(stamped - used))[:1]:
+        what = "steps back" if stamped[row] < used[row] else "jumps an hour ahead"
+        account.warn(
+            f"the clock {what} at line {lines[row]}, so time is taken from {named}. If summer time "
+            "began or ended then, --timezone sets the dates right too."
+        )
 
 
 def _by_period(contents: Contents, options: TableOptions, period: float) -> Timeline:
@@ -90,12 +109,15 @@ def _by_period(contents: Contents, options: TableOptions, period: float) -> Time
     return Timeline(slice(None), time, start.seconds + start.origin, headers)
 
 
-def _from_start(contents: Contents, time: Array, options: TableOptions) -> Clock:
-    if contents.start_utc is None:
+def _from_start(contents: Contents, time: Array, options: TableOptions, first: float = 0) -> Clock:
+    """`first` is the first row's time, as the table has it."""
+    if contents.start_utc is not None:
+        kind: Literal["local", "utc"] = "local" if contents.start_is_local else "utc"
+        start = Clock(np.zeros(1), kind, "", contents.start_utc)
+    elif zero := started(contents, options):
+        start = replace(zero, seconds=zero.seconds + first)
+    else:
         return Clock(np.full(len(time), np.nan), "elapsed", "")
-    start = Clock(
-        np.zeros(1), "local" if contents.start_is_local else "utc", "", contents.start_utc
-    )
     if start.kind == "local" and options.timezone:
         start = in_utc(start, options.timezone, contents.account)
     return replace(start, seconds=start.seconds + time)
@@ -132,9 +154,9 @@ def _rows_with_time(seconds: Array, contents: Contents, named: str) -> Indices |
     return rows
 
 
-def _never_falling(seconds: Array, lines: Indices, kind: str, account: Account) -> Array:
+def _never_falling(clock: Clock, lines: Indices, account: Account) -> Array:
     """Rows keep their order. Where the clock steps back, time goes on from the row before."""
-    steps = np.diff(seconds)
+    seconds, steps = clock.seconds, np.diff(clock.seconds)
     back = np.flatnonzero(steps < 0)
     if len(back) > max(3, len(steps) / 5):
         raise account.error(
@@ -146,26 +168,24 @@ def _never_falling(seconds: Array, lines: Indices, kind: str, account: Account) 
             f"the time stands still in {counted(int((steps == 0).sum()), 'row(s)')}. "
             "If the clock is too coarse, as after saving in Excel, use --period."
         )
-    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
-    if kind == "local" and usual < _HOUR / 6:
-        for row in np.flatnonzero(np.abs(steps - usual - _HOUR) <= usual)[:1]:
-            account.warn(
-                f"the clock jumps an hour ahead at line {lines[row + 1]}. If summer time began "
-                "then, use --timezone."
-            )
+    usual = usual_step(steps)
+    if clock.kind == "local":
+        warn_of_changes(seconds + clock.origin, usual, lines, account)
     if not len(back):
         return seconds
     size, line = -steps[back[0]], lines[back[0] + 1]
-    hourly = np.abs(steps[back] + _HOUR - usual) <= max(usual, 1)
+    hourly = np.abs(steps[back] + HOUR - usual) <= max(usual, 1)
     cause = ", as at the end of summer time" if hourly[0] else ""
     more = f", and {len(back) - 1} more time(s) later" if len(back) > 1 else ""
     account.warn(
         f"the clock steps back by {size:g} s at line {line}{cause}{more}. Rows keep their order, "
         "and elapsed time goes on across the step."
+        + " --timezone sets the dates right too."
+        * bool(hourly[0] and clock.kind == "local")
     )
     for row, by_an_hour in zip(back, hourly, strict=True):
-        if by_an_hour and steps[row] + _HOUR >= 0:
-            steps[row] += _HOUR
+        if by_an_hour and steps[row] + HOUR >= 0:
+            steps[row] += HOUR
         elif steps[row] < 0:
             _bridge(seconds, steps, int(row), usual)
     return np.concatenate([[0], np.cumsum(steps)])

@@ -9,27 +9,30 @@ from dataclasses import replace
 from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import IO, Any
+from xml.etree.ElementTree import fromstring
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from rig.common.errors import InputError, suggest
 from rig.tables.account import Account, quoted
+from rig.tables.format import read_in_format
 from rig.tables.limits import LARGEST_WORKBOOK_BYTES, MOST_COLUMNS, MOST_SHEET_CELLS
 from rig.tables.text.cells import LINE_BREAK, decimal_mark, is_value
 from rig.tables.text.columns import FORMULA
 from rig.tables.text.contents import Contents
-from rig.tables.text.delimited import Request, read_delimited
+from rig.tables.text.delimited import Request
 from rig.tables.text.lines import row_blocks
 from rig.tables.text.splitting import COMMENT, join_cells
 
 SIMULATED_SHEET = "simulated data"
 _ROWS_SAMPLED = 500
+_MOST_SPARSE, _FEW_CELLS, _CELLS_PER_ROW = 3, 300_000, 10
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
 def read_workbook(path: Path, request: Request, account: Account) -> Contents:
     with _refusing_damage(account), path.open("rb") as file:
-        _check_size(file, account)
+        _check_size(file, request.options.sheet, account)
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
@@ -45,8 +48,9 @@ def read_workbook(path: Path, request: Request, account: Account) -> Contents:
     mark = request.options.decimal or _mark_of_text_cells(sheet, account)
     options = request.options.model_copy(update={"separator": "\t", "decimal": mark})
     lines = (_line(row, mark) for row in _rows(sheet))
-    contents = read_delimited(row_blocks(lines), replace(request, options=options), account)
-    del account.facts["separator"], account.facts["decimal mark"]
+    contents = read_in_format(row_blocks(lines), replace(request, options=options), account)
+    for fact in ("separator", "decimal mark"):
+        account.facts.pop(fact, None)
     return contents
 
 
@@ -56,7 +60,7 @@ def first_row(path: Path) -> list[str]:
     if not zipfile.is_zipfile(path):
         return []
     with _refusing_damage(account), path.open("rb") as file:
-        _check_size(file, account)
+        _check_size(file, 1, account)
         file.seek(0)
         sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
     return [_text(cell, ".") for cell in next(_rows(sheet), [])]
@@ -84,7 +88,7 @@ def _refusing_damage(account: Account) -> Iterator[None]:
         raise account.error(f"it is damaged, or is not a workbook ({error}).") from None
 
 
-def _check_size(file: IO[bytes], account: Account) -> None:
+def _check_size(file: IO[bytes], wanted: str | int | None, account: Account) -> None:
     """A sheet is loaded as one rectangle, so a single far-off cell could fill the memory."""
     if not zipfile.is_zipfile(file):
         return
@@ -92,23 +96,46 @@ def _check_size(file: IO[bytes], account: Account) -> None:
         if sum(part.file_size for part in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
             limit = LARGEST_WORKBOOK_BYTES // 10**9
             raise account.error(f"it unpacks to over {limit} GB, the limit. Save it as CSV.")
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                with archive.open(name) as part:
-                    _check_extent(part, account)
+        parts = _sheet_parts(archive)
+        for name in [pick_sheet(wanted, list(parts), account)] if parts and wanted else parts:
+            with archive.open(parts[name]) as part:
+                _check_extent(part, name, account)
 
 
-def _check_extent(part: IO[bytes], account: Account) -> None:
-    columns = rows = 0
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where in an XLSX file each sheet is, by its name."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return {}
+    book, links = map(archive.read, ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in fromstring(links)}
+    parts = {
+        sheet.get("name", ""): "xl/" + targets[value].removeprefix("/xl/")
+        for sheet in fromstring(book).iterfind(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+    return {name: part for name, part in parts.items() if "worksheets/" in part}
+
+
+def _check_extent(part: IO[bytes], name: str, account: Account) -> None:
+    last_row, filled_rows = 0, 0
+    columns: set[bytes] = set()
     while chunk := part.read(1 << 22):
         if cells := _FILLED_CELL.findall(chunk):
-            rows = max(rows, int(cells[-1][1]))
-            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-        if rows * columns > MOST_SHEET_CELLS:
-            raise account.error(
-                f"a sheet spans {rows} rows by {columns} columns, over the limit of "
-                f"{MOST_SHEET_CELLS:,} cells. Clear any stray cells, or save it as CSV."
-            )
+            letters, rows = zip(*cells, strict=True)
+            last_row, filled_rows = max(last_row, int(rows[-1])), filled_rows + len(set(rows))
+            columns.update(letters)
+    last_column = max(columns, key=_column_number, default=b"A")
+    # A blank row costs about as much as a few cells.
+    span = last_row * (_column_number(last_column) + _CELLS_PER_ROW)
+    filled = filled_rows * (len(columns) + _CELLS_PER_ROW)
+    too_large = last_row * _column_number(last_column) > MOST_SHEET_CELLS
+    if too_large or span > _MOST_SPARSE * filled + _FEW_CELLS:
+        limit = f"over the limit of {MOST_SHEET_CELLS:,} cells" if too_large else "mostly empty"
+        raise account.error(
+            f"the sheet '{name}' reaches to row {last_row} and column {last_column.decode()}, and "
+            f"is {limit}. Clear any stray cells there, choose another --sheet, or save it as CSV."
+        )
 
 
 def _column_number(letters: bytes) -> int:

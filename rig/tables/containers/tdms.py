@@ -8,11 +8,11 @@ import numpy as np
 
 from rig.common.errors import InputError
 from rig.tables.account import Account
-from rig.tables.formats.workbook import pick_sheet
+from rig.tables.containers.workbook import pick_sheet
 from rig.tables.limits import MOST_CELLS, MOST_COLUMNS
 from rig.tables.text.contents import Contents
 from rig.tables.text.delimited import Request
-from rig.tables.text.headers import names_a_unit, unit_in
+from rig.tables.text.headers import plain_unit, unit_in
 from rig.tables.text.stamps import read_stamps
 
 SIGNATURE = b"TDSm"
@@ -96,4 +96,4 @@ def _add_channel(contents: Contents, channel: Any, log: bool) -> None:
         stamps = read_stamps(cells)
         contents.columns[name] = stamps if log and stamps.readable.mean() > 0.5 else cells
     unit = str(channel.properties.get("unit_string", ""))
-    contents.units[name] = unit if names_a_unit(unit) else unit_in(name)
+    contents.units[name] = plain_unit(unit) or unit_in(name)

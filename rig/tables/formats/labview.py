@@ -5,30 +5,33 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from rig.tables.account import Account
+from rig.tables.account import Account, quoted
+from rig.tables.format import TableFormat
 from rig.tables.text.cells import read_cell
 from rig.tables.text.contents import Contents
-from rig.tables.text.delimited import Request, read_delimited
-from rig.tables.text.headers import names_a_unit
+from rig.tables.text.delimited import Request
+from rig.tables.text.headers import plain_unit
 from rig.tables.text.lines import Block, row_blocks
-from rig.tables.text.splitting import join_cells
+from rig.tables.text.splitting import join_cells, split_line, split_names
 
-SIGNATURE = "LabVIEW Measurement"
 _TIME = "X_Value"
+_LOST_TABS = "its tabs have become spaces. Use the file as LabVIEW wrote it: there is no way to"
 
 
-def read_lvm(blocks: Iterator[Block], request: Request, account: Account) -> Contents:
-    account.facts["format"] = "LabVIEW text"
-    segments = _Segments(account)
-    options = request.options.model_copy(update={"separator": "\t", "header_row": None})
-    rows = row_blocks(segments.rows(blocks))
-    contents = read_delimited(rows, replace(request, options=options), account)
-    contents.units |= {
-        name: unit for name, unit in segments.units.items() if name in contents.units
-    }
-    contents.start_utc = segments.start
-    del account.facts["separator"]
-    return contents
+class LabView(TableFormat):
+    name, title, signature = "labview", "LabVIEW text", r"\ALabVIEW Measurement"
+
+    def read(self, blocks: Iterator[Block], request: Request, account: Account) -> Contents:
+        segments = _Segments(account)
+        options = request.options.model_copy(update={"separator": "\t", "header_row": None})
+        rows = row_blocks(segments.rows(blocks))
+        contents = super().read(rows, replace(request, options=options, characters=0), account)
+        contents.units |= {
+            name: unit for name, unit in segments.units.items() if name in contents.units
+        }
+        contents.start_utc = segments.start
+        del account.facts["separator"]
+        return contents
 
 
 class _Segments:
@@ -47,9 +50,9 @@ class _Segments:
         separator, in_header = "\t", True
         for block in blocks:
             for line, number in zip(block.lines, block.numbers, strict=True):
-                if number <= 6 and re.match(r"\w+_Version,", line):
-                    separator = ","
-                cells = line.split(separator)
+                if number <= 6 and (found := re.match(r'"?\w+_Version"?([,;| ])', line)):
+                    separator = found[1]
+                cells = self._split(line, separator)
                 if cells[0] == _TIME:
                     in_header = False
                     yield self._begin(cells)
@@ -65,6 +68,26 @@ class _Segments:
         if not self._names:
             raise self._account.error("it has LabVIEW's header, but no data below it.")
 
+    def _split(self, line: str, separator: str) -> list[str]:
+        if separator != " ":  # LabVIEW quotes nothing, but a spreadsheet that saves it again does
+            is_quoted = line.startswith('"') or (
+                f'{separator}"' in line and line.count('"') % 2 == 0
+            )
+            return split_line(line, separator) if is_quoted else line.split(separator)
+        # An editor has turned the tabs into spaces, which names and units may hold too.
+        cells = [""] * line.startswith(" ") + line.split() or [""]
+        if cells[0] in (_TIME, "Y_Unit_Label") and self._number("Channels") > 0:
+            width = int(self._number("Channels")) + max(cells.count(_TIME), 1)
+            if names := split_names(line, width + (cells[-1] == "Comment")):
+                return names
+            raise self._account.error(f"{_LOST_TABS} part {quoted(line)}.")
+        if self._names and any(cells) and not cells[0][:1].isalpha() and cells[0][:1] != "*":
+            if self._is_short(cells):
+                raise self._account.error(f"{_LOST_TABS} place the readings of {quoted(line)}.")
+            last = len(self._names) - 1
+            return [*cells[:last], " ".join(cells[last:])]
+        return cells
+
     def _is_short(self, cells: list[str]) -> bool:
         return len(cells) < len(self._names) - 1
 
@@ -76,7 +99,7 @@ class _Segments:
         if first:
             self.start, self._first_x0 = started, self._x0
             labels = zip(names[1:], self._keys.get("Y_Unit_Label", []), strict=False)
-            self.units = {name: unit for name, unit in labels if names_a_unit(unit)}
+            self.units = {name: unit for name, label in labels if (unit := plain_unit(label))}
             if self._keys.get("X_Dimension", ["Time"])[:1] == ["Time"]:
                 self.units[_TIME] = "s"
         # Where X starts afresh in each segment, only the header's clock tells the time.
@@ -127,3 +150,6 @@ class _Segments:
 def _unmistakable(cell: str) -> str:
     """LabVIEW never groups thousands, so a comma between digits is a decimal mark."""
     return cell.replace(",", ".") if re.fullmatch(r"[-+\d]+,[-+\dEe]+", cell) else cell
+
+
+FORMATS = [LabView]

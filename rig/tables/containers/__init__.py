@@ -1,0 +1,1 @@
+"""Binary files that hold tables: workbooks and TDMS."""

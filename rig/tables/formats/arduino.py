@@ -1,0 +1,123 @@
+"""What is copied from the Arduino serial monitor: the computer's clock, an arrow, and any text.
+
+The text is either rows of a table, or values that each follow a label, on one line or on several.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rig.tables.account import Account
+from rig.tables.format import TableFormat
+from rig.tables.text.cells import is_value
+from rig.tables.text.contents import Contents
+from rig.tables.text.delimited import Request
+from rig.tables.text.headers import plain_unit
+from rig.tables.text.lines import Block
+from rig.tables.text.splitting import find_separator, join_cells, split_line
+
+_CLOCK = "monitor time"
+_PREFIX = re.compile(r'("?)(\d\d:\d\d:\d\d[.:,]\d{3}) ?-> ?')
+_READING = re.compile(
+    r"(?<![\w.])([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|nan|inf|ovf)(?![\d.]*\s*[:=])"
+    r"(?: ?((?:deg\w* )?[^\s\d,;|:=.][^\s,;|:=]*+)(?!\s*[:=]))?"
+)
+
+
+class _Printed(NamedTuple):
+    number: int
+    clock: str
+    text: str
+
+
+_Rows = list[tuple[int, list[str]]]
+
+
+class Arduino(TableFormat):
+    name, title = "arduino", "Arduino serial monitor"
+    signature = r"\A(?:.*\n){0,20}?(?:\d\d:\d\d:\d\d[.:,]\d{3} ?->.*\n\s*){2}"
+
+    def read(self, blocks: Iterator[Block], request: Request, account: Account) -> Contents:
+        printed = list(_printed(blocks))
+        separator = request.options.separator or find_separator([each.text for each in printed])
+        cells = [[cell.strip() for cell in split_line(each.text, separator)] for each in printed]
+        is_row = [sum(map(is_value, row)) > sum(map(bool, row)) / 2 for row in cells]
+        if sum(is_row) > sum(bool(re.search(r"\d", each.text)) for each in printed) / 2:
+            names, rows = _table(printed, cells, is_row)
+        else:
+            names, rows = _labelled(printed)
+        if not rows:
+            raise account.error("it holds no readings that repeat.")
+        kept = {number for number, _ in rows}
+        for each in printed:
+            if each.number not in kept and not (set(_readings(each.text)) & set(names)):
+                account.skip("line(s) of messages", each.number)
+        rows.insert(0, (rows[0][0], [_CLOCK, *names]))
+        timed = any(each.clock for each in printed)
+        text = "".join(join_cells(row[not timed :], "\t") + "\n" for _, row in rows)
+        block = Block(text, np.array([number for number, _ in rows]), last=True)
+        options = request.options.model_copy(update={"separator": "\t", "header_row": None})
+        contents = super().read(iter([block]), replace(request, options=options), account)
+        for fact in ("separator", "header"):
+            account.facts.pop(fact, None)
+        return contents
+
+
+def _printed(blocks: Iterator[Block]) -> Iterator[_Printed]:
+    for block in blocks:
+        for number, line in zip(block.numbers.tolist(), block.lines, strict=True):
+            prefix = _PREFIX.match(line)
+            text = prefix[1] + line[prefix.end() :] if prefix else line
+            if text.strip():
+                yield _Printed(number, prefix[2] if prefix else "", text.strip())
+
+
+def _table(
+    printed: list[_Printed], cells: list[list[str]], is_row: list[bool]
+) -> tuple[list[str], _Rows]:
+    rows = [(p.number, [p.clock, *c]) for p, c, r in zip(printed, cells, is_row, strict=True) if r]
+    width = Counter(len(row) - 1 for _, row in rows).most_common(1)[0][0]
+    # Above the rows of a single value, a greeting is as likely as a name.
+    above = (row for row in reversed(cells[: is_row.index(True)]) if len(row) == width > 1)
+    return next(above, [f"value {place + 1}" for place in range(width)]), rows
+
+
+def _labelled(printed: list[_Printed]) -> tuple[list[str], _Rows]:
+    """A row ends where a label comes again. What is printed only once is no channel."""
+    readings = [_readings(each.text) for each in printed]
+    counts = Counter(name for found in readings for name in found)
+    names = [name for name, count in counts.items() if count > 1]
+    rows: list[tuple[_Printed, dict[str, str]]] = []
+    for each, found in zip(printed, readings, strict=True):
+        if wanted := {name: value for name, value in found.items() if counts[name] > 1}:
+            if not rows or wanted.keys() & rows[-1][1].keys():
+                rows.append((each, {}))
+            rows[-1][1].update(wanted)
+    return names, [(p.number, [p.clock, *(row.get(n, "") for n in names)]) for p, row in rows]
+
+
+def _readings(text: str) -> dict[str, str]:
+    """
+    >>> _readings("Probe 1: 23.5°C 74.3°F, duty = 40")
+    {'Probe 1 (°C)': '23.5', 'Probe 1 (°F)': '74.3', 'duty': '40'}
+    """
+    text = text.replace('"', "")
+    readings: dict[str, str] = {}
+    label, start, has_signs = "value", 0, ":" in text or "=" in text
+    at = 0
+    while found := _READING.search(text, at):
+        before, unit = text[start : found.start()].strip(), plain_unit(found[2] or "")
+        at = found.end() if unit else found.end(1)
+        if has_signs and not before.endswith((":", "=")) and (before.strip(",;|/") or not unit):
+            continue  # a number within a label
+        label, start = before.strip(" \t,;|:=/>-") or label, at
+        name = f"{label} ({unit})" if unit else label
+        readings[f"{name} #{len(readings) + 1}" if name in readings else name] = found[1]
+    return readings
+
+
+FORMATS = [Arduino]

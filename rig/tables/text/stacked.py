@@ -1,0 +1,101 @@
+"""Logs in which a column of text says what each reading is: its unit, or its channel."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from rig.common.arrays import Array, Mask
+from rig.common.wording import listed
+from rig.tables.text.columns import Texts
+from rig.tables.text.contents import Contents
+from rig.tables.text.headers import is_time_name, plain_unit
+
+_UNITS_NAME = re.compile(r"(?i)(?:.*[\W_])?(?:units?|einheit|unité|unidad|単位)(?:\W*\d+)?")
+_VALUE_NAME = re.compile(r"(?i)value|reading|wert|valeur|valor")
+_MOST_KINDS = 200
+
+
+def holds_units(header: str, cells: Sequence[str]) -> bool:
+    """Whether a column states another's unit. A bare C or F might as well be a flag."""
+    units = [plain_unit(cell) for cell in cells if cell.strip()]
+    if _UNITS_NAME.fullmatch(header):
+        return any(units)
+    return bool(units) and all(unit.startswith("°") for unit in units)
+
+
+def take_units(contents: Contents, unit_columns: Sequence[str]) -> None:
+    """Give each column of units to its neighbour: the left one, unless the right is the value."""
+    headers = list(contents.columns)
+    for header in unit_columns:
+        place = headers.index(header)
+        free = [
+            each
+            for each in headers[max(place - 1, 0) : place + 2]
+            if contents.is_numeric(each) and each not in contents.unit_columns
+            if not (contents.units[each] or is_time_name(each))
+        ]
+        if free:
+            owner = max(free, key=lambda each: bool(_VALUE_NAME.search(each)))
+            contents.unit_columns[owner] = header
+            contents.units[owner] = next(iter(_units_of(contents, owner)), "")
+
+
+def split_by_unit(contents: Contents) -> None:
+    """Readings in different units must not share a channel."""
+    for header in contents.unit_columns:
+        if header in contents.columns and len(units := _units_of(contents, header)) > 1:
+            values = np.asarray(contents.columns.pop(header), float)
+            for unit, rows in units.items():
+                _add(contents, f"{header} ({unit})", np.where(rows, values, np.nan), unit, header)
+            contents.account.warn(
+                f"the unit of '{header}' changes, so it was split into "
+                + listed(f"'{header} ({unit})'" for unit in units)
+                + "."
+            )
+
+
+def unstack_scans(contents: Contents, channel: str, reading: str) -> None:
+    """Give each channel its own column, and each scan one row, at the time of its first reading."""
+    codes, channels = pd.factorize(_texts(contents, channel))
+    if not 1 < len(channels) <= _MOST_KINDS:
+        return
+    begins, seen = np.zeros(len(codes), bool), {codes[0]}
+    for row, code in enumerate(codes.tolist()):
+        if code in seen:
+            begins[row], seen = True, set()
+        seen.add(code)
+    scans = np.cumsum(begins) - 1
+    units = _units_of(contents, reading) or {"": np.ones(len(codes), bool)}
+    values = np.asarray(contents.columns.pop(reading), float)
+    contents.columns = {header: cells[begins] for header, cells in contents.columns.items()}
+    contents.flags |= {header for header in contents.columns if not is_time_name(header)}
+    contents.lines = contents.lines[begins]
+    for code, name in enumerate(channels):
+        own = {unit: rows & (codes == code) for unit, rows in units.items()}
+        own = {unit: rows for unit, rows in own.items() if rows.any()}
+        for unit, rows in own.items():
+            column = np.full(len(contents.lines), np.nan)
+            column[scans[rows]] = values[rows]
+            _add(contents, f"{name} ({unit})" if len(own) > 1 else name, column, unit, reading)
+    contents.account.facts["scans"] = f"{len(channels)} channels, timed by each first reading"
+
+
+def _units_of(contents: Contents, header: str) -> dict[str, Mask]:
+    """The rows of each unit. A row that names none, as where a reading failed, follows the last."""
+    if header not in contents.unit_columns:
+        return {}
+    codes, texts = pd.factorize(_texts(contents, contents.unit_columns[header]))
+    units = pd.Series(np.array([plain_unit(text) or None for text in texts], object)[codes])
+    codes, found = pd.factorize(units.ffill().bfill())
+    return {unit: codes == code for code, unit in enumerate(found[:_MOST_KINDS])}
+
+
+def _texts(contents: Contents, header: str) -> Texts:
+    return np.asarray(contents.columns[header], object)
+
+
+def _add(contents: Contents, header: str, values: Array, unit: str, source: str) -> None:
+    contents.columns[header], contents.units[header] = values, unit
+    contents.warnings[header] = contents.warnings.get(source, [])

@@ -1,0 +1,73 @@
+"""What the header of a column of times says: that it is one, its unit, its date order, its zone."""
+
+import re
+
+from rig.tables.text.headers import split_unit
+
+DATE_NAMES = ("date", "datum", "дата")
+TIME_NAME = re.compile(
+    r"(?:(?:elapsed|rel(?:ative|\.)?|run|test|log|unix|date|sample)[ _/]?)?time(?:[ _]?stamp)?"
+    r"(?:[ _]elapsed)?|elapsed|seconds?|secs?|minutes|hours|unix|epoch|x_value|utc"
+    r"|(?:uhr|lauf|mess)?zeit(?:stempel)?|час|время|date|datum|дата|дата.{1,3}(?:час|время)"
+)
+HAS_TIME_WORD = re.compile(
+    r"(?:[\w ]+[ _])?(?:time|timestamp|zeit|час|время)(?: (?:since|from|від|с) [\w ]+)?"
+    r"(?:[ _]?\(?(?:utc|unix|epoch)\)?)?"
+)
+# Beside a better clock, these stay channels.
+LESSER_TIME_NAME = re.compile(
+    r"(?:.*[ _])?(?:milli(?:s|sec(?:ond)?s?)|micros(?:econds)?)(?:\(\))?|ms|msecs?|uptime"
+    r"|temps|tiempo|tempo|tijd|czas|時間|时间|時刻"
+)
+_UNIT_ENDING = re.compile(r"(?i)(.+)[_ ](s|secs?|seconds|ms|msec|us|min|minutes|h|hours|days?)")
+_NAMES_OF_UNITS = {
+    r"seconds?|secs?": "s",
+    r"minutes": "min",
+    r"hours": "h",
+    r"(?:.*[ _(])?milli(?:s|sec(?:ond)?s?)\W*|ms|msecs?": "ms",
+    r"(?:.*[ _(])?micros(?:econds)?\W*|[uµμ]s": "us",
+}
+_FRACTION = re.compile(r"(?i)\bfract\w*\W*sec")
+_ORDERS = {"dmy": r"[dtj]{2}\W?mm\W?[yja]{2}", "mdy": r"mm?\W?dd?\W?yy", "ymd": r"yy\W?mm\W?dd"}
+_OFFSET = re.compile(r"\b(?:GMT|UTC) ?([-+−]) ?(\d\d?)(?::?(\d\d))?\b")
+
+
+def name_and_unit(header: str, stated: str) -> tuple[str, str]:
+    """A header's name, and its unit: the one `stated`, or else one that is part of the name.
+
+    >>> name_and_unit("time_ms", ""), name_and_unit("millis", "")
+    (('time', 'ms'), ('millis', 'ms'))
+    """
+    name = split_unit(header)[0]
+    if ending := _UNIT_ENDING.fullmatch(name):
+        return ending[1], stated or ending[2].lower()
+    meant = (unit for form, unit in _NAMES_OF_UNITS.items() if re.fullmatch(form, name.lower()))
+    return name, stated or next(meant, "")
+
+
+def fraction_size(header: str) -> float | None:
+    """The seconds in one count, if a column may hold what the stamps beside it leave out."""
+    if _FRACTION.search(header):
+        return 1.0
+    name, unit = name_and_unit(header, "")
+    return {"ms": 1e-3, "us": 1e-6}.get(unit) if name == header else None
+
+
+def date_order_in(header: str) -> str | None:
+    """
+    >>> date_order_in("Date (MM/DD/YYYY)"), date_order_in("Datum [TT.MM.JJ]")
+    ('mdy', 'dmy')
+    """
+    return next((order for order, form in _ORDERS.items() if re.search(form, header.lower())), None)
+
+
+def offset_in(header: str) -> float | None:
+    """Seconds ahead of UTC.
+
+    >>> offset_in("Date Time, GMT-06:00"), offset_in("Time (UTC)"), offset_in("Time")
+    (-21600.0, 0.0, None)
+    """
+    if found := _OFFSET.search(header):
+        size = 3600.0 * int(found[2]) + 60 * int(found[3] or 0)
+        return size if found[1] == "+" else -size
+    return 0.0 if re.search(r"(?<![A-Za-z])(?:UTC|GMT)\W*$", header) else None
