@@ -14,5 +14,7 @@ from .runfile.run import Status as Status
 from .runfile.run import Trace as Trace
 from .runfile.writing import write_run as write_run
 from .simulator import VirtualBench as VirtualBench
+from .tables import Heading as Heading
+from .tables import TableFormat as TableFormat
 from .tables import TableOptions as TableOptions
 from .tables import read_table as read_table
