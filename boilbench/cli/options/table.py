@@ -1,7 +1,7 @@
 """The flags that settle an ambiguous table, the same on every command that reads one.
 
 A command takes them all through one keyword, `table_options: TableOptions`, and a decorator:
-`reads_tables` for points and property tables, or `reads_logs`, which adds those for loggers and time.
+`reads_tables` for points and property tables, or `reads_logs`, which adds those for logs.
 """
 
 from __future__ import annotations
