@@ -1,7 +1,11 @@
 """A simulated campaign on a plate bench: four coatings, three pressures, three gaps."""
 
 import itertools
+import json
 import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +13,16 @@ import pandas as pd
 
 from boilbench.examples.logs import settle
 from reduction.bench.file import Bench
+from reduction.campaign.starting import starting_text
 from reduction.pipeline.batch import reduce_files
 from reduction.points.table import join_points
 from reduction.properties.fluids import Saturation, saturation
 from rig.common.arrays import Array
 from rig.common.constants import ZERO_CELSIUS
+from rig.common.output import unused_name
+from rig.convert.importing import table_to_run
+from rig.runfile.run import Event
+from rig.runfile.writing import write_run
 
 MODEL = "Nu = f(Re, We*, K_delta, h/lc)"
 # The simulation's own law. It is made up, and describes no real coating.
@@ -28,6 +37,19 @@ _FLUXES = 1e3 * np.array([30, 50, 80, 130, 200, 300.0])
 _AREA = np.pi * 0.015**2
 _ROWS_PER_STEP = 150
 _PERIOD = 4  # s
+_FIRST_DAY = datetime(2026, 2, 2, 9, tzinfo=UTC).timestamp()
+_BETWEEN_RUNS = 2 * 86400  # s
+
+TITLE = "Water on porous coatings under a disc"
+# The run that has each mistake, by the check that should find it.
+MISTAKES = {
+    "gap": "simulated-A-100kPa-3mm",  # typed as 2 mm
+    "dial": "simulated-B-100kPa-9mm",  # the fourth step's power, typed ten times too large
+    "name": "simulated-C-100kPa-1mm",  # "Coating C"
+    "pressure": "simulated-B-400kPa-1mm",  # 100 kPa, as in the run before it
+    "drift": "simulated-C-400kPa-1mm",  # the first in which T3 reads high
+}
+_DRIFT_PER_RUN = 0.12  # K
 
 _BENCH = """\
 # SIMULATED: coating {name} on a plate with a guard heater, under a disc.
@@ -35,10 +57,7 @@ simulated = true
 fluid = "Water"
 
 [channels]
-T1 = {{ unit = "degC", u = "0.05 K" }}
-T2 = {{ unit = "degC", u = "0.05 K" }}
-Tliquid = {{ unit = "degC", u = "0.05 K" }}
-p = {{ unit = "kPa", u = "0.3 %" }}
+{thermocouples}p = {{ unit = "kPa", u = "0.3 %" }}
 h = {{ unit = "mm" }}
 W = {{ unit = "W", u = "1 %" }}
 
@@ -46,7 +65,7 @@ W = {{ unit = "W", u = "1 %" }}
 kind = "plate"
 diameter = "30 mm"
 power = "W"
-sensors = ["T1", "T2"]
+sensors = {sensors}
 layers = [{{ thickness = "1 mm +- 0.05 mm", conductivity = "390 W/(m*K)" }}]
 loss = {{ constant = "0 W +- 0.2 W" }}
 
@@ -80,22 +99,71 @@ def true_alpha(q: Array, water: Saturation, coating: str, gap: float) -> Array:
     return alpha
 
 
-def write_logs(folder: Path, seed: int = 1) -> dict[Path, list[Path]]:
-    """Write a bench file for each coating and a log for each run; give the logs by bench file."""
+def write_campaign(folder: Path, *, mistakes: bool = False, seed: int = 4) -> Path:
+    """Write logs/, runs/ and a campaign.toml that corrects nothing yet, and give that file.
+
+    With `mistakes`, the five of `MISTAKES` are made on the way.
+    """
+    (folder / "logs").mkdir(parents=True, exist_ok=True)
+    runs = unused_name(folder / "runs")  # not even an example replaces a run
+    runs.mkdir()
+    logs = _write_logs(folder / "logs", ("T1", "T2", "T3"), seed, mistakes)
+    for number, (bench, log) in enumerate(logs):
+        run = table_to_run(log, bench)
+        run = replace(run, utc=_FIRST_DAY + number * _BETWEEN_RUNS + run.time)
+        if mistakes and run.name == MISTAKES["name"]:
+            run = replace(run, events=[Event(0.0, "condition", "Coating C", "surface")])
+        if mistakes and run.name == MISTAKES["pressure"]:
+            stale = bench.text.replace('pressure = "p"', 'pressure = "100 kPa +- 0.3 kPa"')
+            run = replace(run, bench_text=stale)
+        write_run(run, runs / f"{run.name}.h5")
+    path = folder / "campaign.toml"
+    path.write_text(starting_text([runs], path, f"SIMULATED: {TITLE}"), encoding="utf-8")
+    return path
+
+
+def _write_logs(
+    folder: Path, sensors: Sequence[str], seed: int, mistakes: bool
+) -> Iterator[tuple[Bench, Path]]:
+    """A bench file for each coating and a log for each run, in the order of their making."""
     generator = np.random.default_rng(seed)
-    logs: dict[Path, list[Path]] = {}
+    thermocouples = "".join(
+        f'{n} = {{ unit = "degC", u = "0.05 K" }}\n' for n in [*sensors, "Tliquid"]
+    )
+    drift = 0.0
     for name, (thickness, pore, k) in _COATINGS.items():
-        bench = folder / f"coating-{name}.toml"
-        text = _BENCH.format(name=name, thickness=thickness, pore=pore, k=k)
-        bench.write_text(text, encoding="utf-8")
+        path = folder / f"coating-{name}.toml"
+        text = _BENCH.format(
+            name=name,
+            thickness=thickness,
+            pore=pore,
+            k=k,
+            thermocouples=thermocouples,
+            sensors=json.dumps(sensors),
+        )
+        path.write_text(text, encoding="utf-8")
+        bench = Bench.load(path)
         for pressure, gap in itertools.product(_PRESSURES, _GAPS):
-            log = folder / f"simulated-{name}-{pressure}kPa-{gap}mm.csv"
-            _log(name, pressure, gap, generator).to_csv(log, index=False, float_format="%.3f")
-            logs.setdefault(bench, []).append(log)
-    return logs
+            run = f"simulated-{name}-{pressure}kPa-{gap}mm"
+            log = _log(name, pressure, gap, sensors, generator)
+            if mistakes:
+                drift += _DRIFT_PER_RUN * bool(drift or run == MISTAKES["drift"])
+                log["T3"] += drift
+            if mistakes and run == MISTAKES["gap"]:
+                log["h"] = 2.0
+            if mistakes and run == MISTAKES["dial"]:
+                log["W"] = log["W"].mask(log.index // _ROWS_PER_STEP == 3, 10 * log["W"].round())
+            log.to_csv(folder / f"{run}.csv", index=False, float_format="%.3f")
+            yield bench, folder / f"{run}.csv"
 
 
-def _log(coating: str, pressure: float, gap: float, generator: np.random.Generator) -> pd.DataFrame:
+def _log(
+    coating: str,
+    pressure: float,
+    gap: float,
+    sensors: Sequence[str],
+    generator: np.random.Generator,
+) -> pd.DataFrame:
     """One run. Its systematic errors are drawn anew, as the bench file states them."""
     water = saturation("Water", pressure=pressure * 1e3)
     boiling_point = float(water.T) - ZERO_CELSIUS
@@ -110,8 +178,7 @@ def _log(coating: str, pressure: float, gap: float, generator: np.random.Generat
     return pd.DataFrame(
         {
             "time_s": _PERIOD * np.arange(len(plate)),
-            "T1": sensed(plate),
-            "T2": sensed(plate),
+            **{name: sensed(plate) for name in sensors},
             "Tliquid": sensed(boiling_point),
             "p": pressure * (generator.normal(1, 0.003) + generator.normal(0, 0.001, len(plate))),
             "h": float(gap),
@@ -123,6 +190,6 @@ def _log(coating: str, pressure: float, gap: float, generator: np.random.Generat
 def write(folder: Path) -> None:
     """The campaign's points, without its logs."""
     with tempfile.TemporaryDirectory() as scratch:
-        logs = write_logs(Path(scratch)).items()
-        points = join_points(reduce_files(runs, Bench.load(bench)).points for bench, runs in logs)
+        logs = _write_logs(Path(scratch), ("T1", "T2"), seed=1, mistakes=False)
+        points = join_points(reduce_files(log, bench).points for bench, log in logs)
     points.to_csv(folder / "campaign.csv", index=False, float_format="%.6g", lineterminator="\n")

@@ -185,8 +185,8 @@ class Campaign:
         for number, channels in known.items():
             correction = self.corrections[number - 1]
             for name in (name for name in channels_named(correction) if name not in channels):
-                if name in correction.drop:
-                    problem = f"drop: there is no channel '{name}'. {suggest(name, channels)}"
+                if name not in correction.set:
+                    problem = f"there is no channel '{name}'. {suggest(name, channels)}"
                 else:
                     keys = [*channels, *CONDITIONS]
                     problem = f"set: unknown key or channel '{name}'. {suggest(name, keys)}"

@@ -11,7 +11,7 @@ from reduction.bench.conditions import PRESSURE, SurfaceHistory, logged_conditio
 from reduction.bench.file import Bench
 from reduction.bench.surface import Surface
 from reduction.campaign.file import CONDITIONS, BenchFile, Correction, surface_field
-from rig.common.arrays import Indices
+from rig.common.arrays import Array, Indices
 from rig.common.errors import InputError
 from rig.common.settings import read_quantity
 from rig.common.units import Quantity
@@ -53,6 +53,10 @@ class CorrectedRun:
     @property
     def bench(self) -> Bench:
         return self.stretches[0].bench
+
+    def stretch_at(self, rows: Indices) -> Indices:
+        begins = [stretch.begin for stretch in self.stretches]
+        return np.searchsorted(begins, self.run.time[rows], side="right") - 1
 
     @property
     def surfaces(self) -> SurfaceHistory:
@@ -105,7 +109,7 @@ def correct_run(
 
 def channels_named(correction: Correction) -> list[str]:
     set_here = [key for key in correction.set if key not in CONDITIONS]
-    return [*set_here, *correction.drop]
+    return [*set_here, *correction.drop, *correction.swap]
 
 
 def _changes_bench(correction: Correction) -> bool:
@@ -225,22 +229,35 @@ def _correct_readings(
     authors: dict[str, Indices] = {}
     for index, correction in enumerate(corrections):
         begin, end = correction.between or (0, math.inf)
-        for name in (name for name in channels_named(correction) if name in bench.channels):
-            dropped = name in correction.drop
-            value = math.nan if dropped else _reading(bench, name, correction.set[name], index)
+        for name, new in _new_readings(run, bench, correction, index).items():
             trace = Signals(run, bench, [name]).trace(name)
             rows = (run.time >= run.time[0] + begin) & (run.time <= run.time[0] + end)
-            rows &= ~np.isclose(trace.values, value, rtol=1e-12, atol=0, equal_nan=True)
+            rows &= ~np.isclose(trace.values, new, rtol=1e-12, atol=0, equal_nan=True)
             authors[name] = np.where(rows, index, authors.get(name, NOBODY))
-            status = np.uint8(Status.DISABLED if dropped else Status.OK)
-            values, codes = (
-                np.where(rows, value, trace.values),
-                np.where(rows, status, trace.status),
+            status = np.where(np.isnan(new), Status.DISABLED, Status.OK).astype(np.uint8)
+            changed = replace(
+                trace,
+                values=np.where(rows, new, trace.values),
+                status=np.where(rows, status, trace.status),
             )
-            changed = replace(trace, values=values, status=codes)
             traces = {key: changed if old is trace else old for key, old in run.channels.items()}
             run = replace(run, channels=traces)
     return run, authors
+
+
+def _new_readings(
+    run: Run, bench: Bench, correction: Correction, index: int
+) -> dict[str, float | Array]:
+    new: dict[str, float | Array] = {}
+    if correction.swap and set(correction.swap) <= set(bench.channels):
+        if len({bench.channels[name].unit for name in correction.swap}) > 1:
+            raise CorrectionError("swap: the two channels must have the same unit.", index)
+        readings = [Signals(run, bench, [name]).trace(name).values for name in correction.swap]
+        new |= zip(correction.swap, readings[::-1], strict=True)
+    for name, given in correction.set.items():
+        if name in bench.channels and name not in CONDITIONS:
+            new[name] = _reading(bench, name, given, index)
+    return new | {name: math.nan for name in correction.drop if name in bench.channels}
 
 
 def _reading(bench: Bench, name: str, given: Any, index: int) -> float:

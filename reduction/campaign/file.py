@@ -28,7 +28,11 @@ from rig.wiring.bench import parse_toml
 
 SURFACE_KEYS = ("surface", *(key for key in Surface.model_fields if key != "name"))
 CONDITIONS = (*SURFACE_KEYS, PRESSURE)
-_ACTIONS = ("set", "bench", "calibration", "drop", "points", "continues")
+_ACTIONS = ("set", "bench", "calibration", "drop", "swap", "points", "continues", "accept")
+
+SuspicionKind = Literal[
+    "swap", "dial", "pressure", "drift", "copy", "properties", "gap", "repeat", "name"
+]
 
 Names = Annotated[
     list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
@@ -123,8 +127,10 @@ class Correction(Settings):
     bench: Annotated[dict[str, Any] | BenchFile, PlainValidator(_read_bench)] | None = None
     calibration: Annotated[Calibration, PlainValidator(_read_calibration)] | None = None
     drop: Names = Field(default_factory=list)
+    swap: list[str] = Field(default_factory=list)
     points: Literal["exclude", "add", "replace"] | None = None
     continues: str | None = None
+    accept: SuspicionKind | None = None
 
     @field_validator("why")
     @classmethod
@@ -150,6 +156,8 @@ class Correction(Settings):
             raise InputError(f"it does nothing. Give it one of: {', '.join(_ACTIONS)}.")
         if self.points in ("add", "replace") and not self.between:
             raise InputError(f'points = "{self.points}" needs `between`, the window of the point.')
+        if self.swap and not len(self.swap) == len(set(self.swap)) == 2:
+            raise InputError('`swap` takes two different channels, as in ["T1", "T2"].')
         if self.until < self.since:
             raise InputError("`until` is earlier than `from`.")
         if self.continues and (self.between or not self.runs):

@@ -1,10 +1,10 @@
 """The work on one run of a campaign: taken from the cache, or done and put there."""
 
-import hashlib
 import inspect
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +12,12 @@ import numpy as np
 from reduction.bench.surface import Surface
 from reduction.campaign import cache
 from reduction.campaign.correcting import CorrectedRun, CorrectionError, correct_bench, correct_run
+from reduction.campaign.evidence import Evidence
 from reduction.campaign.file import BenchFile, Correction
 from reduction.campaign.one_run import reduce_corrected
 from reduction.pipeline.batch import Reduced
-from reduction.pipeline.one_run import watched_signals
-from rig.common.arrays import Array, Indices, Mask
+from reduction.points.flags import split_flags
+from rig.common.arrays import Mask
 from rig.common.errors import InputError
 from rig.common.output import file_hash
 from rig.convert.importing import is_run_file, load_input
@@ -27,22 +28,40 @@ from rig.runfile.run import Event, Run
 class CampaignRun(Reduced):
     """One run of a campaign, as corrected.
 
-    `bench` is the one that holds at its start, and `surfaces` are all that it had. `reduction`
-    has its points and windows on its own clock; in the campaign's table they are `rows`.
-    `sensors` are the temperatures in K at its points, and `touched` says which of `corrections`
-    (numbered from 1, as in the file) touched each. `fingerprint` is a hash of the readings alone.
+    `bench` is the one that holds at its start, and `surfaces[i + 1]` holds from `changes[i]` on.
+    Those times, and those of `events` and `reduction`, are in s from its first row. In the
+    campaign's table its points are `rows`. `touched` says which of `corrections` (columns; numbered
+    from 1, as in the file) touched each point.
     """
 
     name: str
-    duration: float  # s
+    duration: float
     events: list[Event]
     surfaces: list[Surface]
-    sensors: dict[str, Array]
+    changes: list[float]
+    evidence: Evidence
     touched: Mask
-    fingerprint: str
     corrections: tuple[int, ...] = ()
     continues: str = ""
     rows: range = range(0)
+
+    @cached_property
+    def flags(self) -> list[str]:
+        """Each point's cell of the column `flags`."""
+        return self.reduction.points["flags"].tolist() if len(self.touched) else []
+
+    @cached_property
+    def excluded(self) -> Mask:
+        return self.flagged("excluded")
+
+    def points_touched(self) -> dict[int, int]:
+        """By the number of each correction that touched any."""
+        counts = zip(self.corrections, self.touched.sum(axis=0).tolist(), strict=True)
+        return {number: count for number, count in counts if count}
+
+    def flagged(self, *words: str) -> Mask:
+        has = {cell: not set(words).isdisjoint(split_flags(cell)) for cell in set(self.flags)}
+        return np.array([has[cell] for cell in self.flags], dtype=bool)
 
 
 @dataclass(frozen=True)
@@ -106,9 +125,9 @@ class Job:
             duration=float(run.time[-1] - run.time[0]),
             events=[replace(event, time=event.time - run.time[0]) for event in run.events],
             surfaces=[stretch.surface for stretch in corrected.stretches],
-            sensors=_sensor_means(corrected, reduction.windows.start, reduction.windows.stop),
+            changes=[time - run.time[0] for time in corrected.surfaces.changes],
+            evidence=Evidence.of(run, corrected, reduction.windows),
             touched=touched,
-            fingerprint=_fingerprint(run),
             corrections=tuple(chosen),
         )
         if file_hash(self.path) == sha256:  # else it is being recorded
@@ -146,7 +165,7 @@ class Job:
         """Without `chosen`, that of the run's start. Reasons and numbers change no result."""
         if chosen is not None:
             actions = [
-                (c.between, c.set, c.bench, c.calibration, c.drop, c.points)
+                (c.between, c.set, c.bench, c.calibration, c.drop, c.swap, c.points)
                 for c in chosen.values()
             ]
             return cache.key_of(sha256, self.path.name, self.name, self.bench, actions)
@@ -164,23 +183,3 @@ def _files(corrected: CorrectedRun) -> dict[Path, str]:
     paths = {path for bench in benches for path in bench.named_files()}
     paths.add(Path(inspect.getfile(type(corrected.bench.section))))
     return {path: file_hash(path) for path in paths if path.is_file()}
-
-
-def _sensor_means(corrected: CorrectedRun, start: Indices, stop: Indices) -> dict[str, Array]:
-    begins = [stretch.begin for stretch in corrected.stretches]
-    stretch_of = np.searchsorted(begins, corrected.run.time[start], side="right") - 1
-    means: dict[str, Array] = {}
-    for place, stretch in enumerate(corrected.stretches):
-        here = stretch_of == place
-        for name, values in watched_signals(corrected.run, stretch.bench).items():
-            total, count = (np.append(0, np.nancumsum(x)) for x in (values, np.isfinite(values)))
-            read = count[stop] - count[start]
-            mean = (total[stop] - total[start]) / np.where(2 * read > stop - start, read, np.nan)
-            means.setdefault(name, np.full(len(start), np.nan))[here] = mean[here]
-    return means
-
-
-def _fingerprint(run: Run) -> str:
-    """The same for a table and the run imported from it, whatever the channels are called."""
-    digests = (hashlib.sha256(trace.values.tobytes()).digest() for trace in run.channels.values())
-    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()

@@ -34,12 +34,11 @@ def reduce_corrected(
     run, surfaces = corrected.run, corrected.surfaces
     choices = _choose(corrected, corrections)
     notes = [note for chosen in choices for note in chosen.windows.warnings]
-    begins = [stretch.begin for stretch in corrected.stretches]
     parts: list[Reduction] = []
     touched: list[Mask] = []
     excluded: list[Mask] = []
     for chosen in choices:
-        stretch_of = np.searchsorted(begins, run.time[chosen.windows.start], side="right") - 1
+        stretch_of = corrected.stretch_at(chosen.windows.start)
         for bench, members in _by_bench(corrected, stretch_of):
             windows = replace(_subset(chosen.windows, members), warnings=notes)
             parts.append(reduce_run(run, bench, windows=windows, surfaces=surfaces))

@@ -15,6 +15,7 @@ from reduction.bench.surface import Surface
 from reduction.campaign.checks import Suspicion, check_across_runs
 from reduction.campaign.file import Correction, is_named
 from reduction.campaign.job import CampaignRun
+from reduction.campaign.overview import Grid, Series, measured_series
 from reduction.features import label_points
 from reduction.pipeline.batch import Batch, label_steps
 from reduction.points.table import join_points
@@ -32,13 +33,30 @@ class ReducedCampaign(Batch):
     path: Path
     text: str = field(repr=False)
     corrections: Sequence[Correction] = field(repr=False)
+    samples: Mapping[str, Surface] = field(repr=False)
     runs: dict[str, CampaignRun] = field(repr=False)
     idle: list[str] = field(repr=False)
 
     @cached_property
+    def series(self) -> list[Series]:
+        return measured_series(self.runs.values(), self.points)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """What has been measured at each sample, gap and pressure."""
+        return Grid.of(self.series)
+
+    @cached_property
     def suspicions(self) -> list[Suspicion]:
         """What the checks across runs have found, worst first."""
-        return check_across_runs(list(self.runs.values()), self.points)
+        runs = list(self.runs.values())
+        accepted = {
+            (kind, run.name)
+            for run in runs
+            for number in run.corrections
+            if (kind := self.corrections[number - 1].accept)
+        }
+        return check_across_runs(runs, self.points, self.grid, self.samples, accepted)
 
     @property
     def remarks(self) -> list[str]:
@@ -108,7 +126,7 @@ def assemble(
             idle.append(f"No run has the sample '{name}' of [samples]. {near}")
     by_name = {run.name: run for run in ordered}
     return ReducedCampaign(
-        points, failures, list(ordered), None, None, path, text, corrections, by_name, idle
+        points, failures, list(ordered), None, None, path, text, corrections, samples, by_name, idle
     )
 
 
@@ -184,9 +202,8 @@ def _numbers(run: CampaignRun) -> list[str]:
 def _points_touched(runs: list[CampaignRun]) -> dict[int, dict[str, int]]:
     counts: dict[int, dict[str, int]] = {}
     for run in runs:
-        for number, count in zip(run.corrections, run.touched.sum(axis=0).tolist(), strict=True):
-            if count:
-                counts.setdefault(number, {})[run.name] = count
+        for number, count in run.points_touched().items():
+            counts.setdefault(number, {})[run.name] = count
     return counts
 
 
@@ -206,7 +223,7 @@ def _without_effect(
             continue
         elif number not in matched:
             yield f"{label} matches no run. Check its `runs`, `from` and `until`."
-        else:
+        elif not correction.accept:
             yield (
                 f"{label} changes nothing: the points are so already, a later correction "
                 "overrides it, or no point lies within its `between`."

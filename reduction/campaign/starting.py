@@ -6,10 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from reduction.campaign.campaign import Campaign
 from reduction.campaign.checks.suspicion import toml_key, toml_value
 from reduction.pipeline.batch import find_inputs
 from reduction.properties.tables import TABLE_ENDINGS
-from rig.common.errors import InputError
+from rig.common.errors import InputError, warn
 from rig.common.text import read_text
 from rig.common.wording import counted, printable
 from rig.convert.importing import is_run_file, load_input
@@ -40,6 +41,16 @@ _CORRECTIONS = """
 """
 
 
+def campaign_of_folder(folder: Path) -> Campaign:
+    """The folder's own campaign.toml, or else its runs as they were logged."""
+    path = folder / "campaign.toml"
+    if path.is_file():
+        return Campaign.load(path)
+    if (beside := folder.resolve().parent / path.name).is_file():
+        warn(f"These are the runs as logged, without the corrections of {beside}.")
+    return Campaign.parse("\n".join(_top_lines(inputs_under(folder), path, "")), path)
+
+
 def inputs_under(folder: Path) -> list[Path]:
     """The folder and those in it that hold runs, or else tables, or else the folder alone."""
     if not folder.is_dir():
@@ -50,12 +61,20 @@ def inputs_under(folder: Path) -> list[Path]:
     return with_runs or [each for each, found in files.items() if found] or [folder]
 
 
-def starting_text(inputs: Sequence[Path], path: Path) -> str:
+def starting_text(inputs: Sequence[Path], path: Path, title: str = "") -> str:
     """The text of a campaign file at `path` for these runs and folders. It corrects nothing."""
+    files = find_inputs(inputs, allow_empty=True)
+    top = "".join(f"{line}\n" for line in _top_lines(inputs, path, title))
+    samples = "\n".join(_sample_tables(files)) or '# [samples."felt 2"]\n# thickness = "1 mm"\n'
+    example = toml_value(files[0].stem if files else "march-*")
+    return _HEADING + top + _SAMPLES + samples + _CORRECTIONS.format(run=example)
+
+
+def _top_lines(inputs: Sequence[Path], path: Path, title: str) -> list[str]:
     folder = path.resolve().parent
     files = find_inputs(inputs, allow_empty=True)
     lines = [
-        f"title = {toml_value(folder.name)}",
+        f"title = {toml_value(title or folder.name)}",
         f"inputs = {toml_value([_from(folder, each) for each in inputs])}"
         "      # files, folders or globs; new runs are found by themselves",
     ]
@@ -64,17 +83,7 @@ def starting_text(inputs: Sequence[Path], path: Path) -> str:
     for bench in benches or [folder / "bench.toml"]:
         named = toml_value(_from(folder, bench))
         lines.append(f"{sign}bench = {named}      # for inputs that carry none, such as tables")
-    samples = "\n".join(_sample_tables(files)) or '# [samples."felt 2"]\n# thickness = "1 mm"\n'
-    example = toml_value(files[0].stem if files else "march-*")
-    return "".join(
-        [
-            _HEADING,
-            *(f"{line}\n" for line in lines),
-            _SAMPLES,
-            samples,
-            _CORRECTIONS.format(run=example),
-        ]
-    )
+    return lines
 
 
 def _from(folder: Path, path: Path) -> str:

@@ -1,4 +1,4 @@
-"""`boilbench info`: what a run file holds."""
+"""`boilbench info`: what a run or a campaign holds."""
 
 from __future__ import annotations
 
@@ -16,17 +16,25 @@ if TYPE_CHECKING:
 
 
 def command(
-    run: Annotated[Path, typer.Argument(help="A run file (.h5).")],
+    run: Annotated[Path, typer.Argument(help="A run (.h5), a campaign file, or a folder.")],
     as_json: AsJson = False,
     show_bench: Annotated[
         bool, typer.Option("--show-bench", help="Print only the bench file stored in the run.")
     ] = False,
 ) -> None:
-    """Show a run's length, channels, missing readings and events."""
+    """Show a run's length, channels, missing readings and events.
+
+    For a campaign or a folder: a line for each run, what is measured, and what looks wrong.
+    """
     from boilbench.text.runs import say_run
     from rig.runfile.summary import summarize_run
 
     run = one_file(run, "Give one run.")
+    if run.is_dir() or run.suffix.lower() == ".toml":
+        if show_bench:
+            raise InputError("--show-bench takes one run: each has its own bench file.")
+        _campaign_info(run, as_json=as_json)
+        return
     summary = summarize_run(run)
     tell_warnings(summary.warnings)
     if as_json:
@@ -37,6 +45,25 @@ def command(
         say(summary.bench_text.removesuffix("\n"))
     else:
         raise InputError(f"{run} holds no bench file: it was imported without --bench.")
+
+
+def _campaign_info(path: Path, *, as_json: bool) -> None:
+    from boilbench.cli.reducing import reduce_campaign
+    from boilbench.text.campaign import campaign_document, say_campaign
+    from boilbench.text.failures import describe_failures
+    from reduction.campaign.campaign import Campaign
+    from reduction.campaign.starting import campaign_of_folder
+
+    campaign = campaign_of_folder(path) if path.is_dir() else Campaign.load(path)
+    reduced = reduce_campaign(campaign)
+    if reduced.failures and not reduced.runs:
+        raise InputError(describe_failures(reduced))
+    if as_json:
+        say_json(campaign_document(reduced))
+    else:
+        say_campaign(reduced)
+    tell_warnings([describe_failures(reduced)] if reduced.failures else [])
+    tell_warnings(reduced.idle)
 
 
 def _document(summary: RunSummary) -> dict[str, Any]:

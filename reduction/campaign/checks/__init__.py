@@ -1,14 +1,41 @@
-"""Mistakes that show only when runs are held against each other."""
+"""Mistakes that show only when runs are held against each other, each with its mending."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import pandas as pd
 
+from reduction.bench.surface import Surface
 from reduction.campaign.checks.copies import copied_runs
+from reduction.campaign.checks.repeats import disagreeing_repeats
+from reduction.campaign.checks.samples import differing_properties, similar_names
+from reduction.campaign.checks.sensors import drifting_sensors, swapped_sensors
 from reduction.campaign.checks.suspicion import Suspicion
+from reduction.campaign.checks.typed import mistyped_dials, stale_pressures, stray_gaps
 from reduction.campaign.job import CampaignRun
+from reduction.campaign.overview import Grid
 
 __all__ = ["Suspicion", "check_across_runs"]
 
 
-def check_across_runs(runs: list[CampaignRun], points: pd.DataFrame) -> list[Suspicion]:
-    """Worst first."""
-    return list(copied_runs(runs))
+def check_across_runs(
+    runs: Sequence[CampaignRun],
+    points: pd.DataFrame,
+    grid: Grid,
+    samples: Mapping[str, Surface],
+    accepted: Collection[tuple[str, str]],
+) -> list[Suspicion]:
+    """Worst first. `accepted` has the kinds and runs that the user has found to be right."""
+    runs = [run for run in runs if not run.excluded.all()]
+
+    def kept(*found: Iterable[Suspicion]) -> list[Suspicion]:
+        suspicions = (suspicion for each in found for suspicion in each)
+        return [s for s in suspicions if any((s.kind, name) not in accepted for name in s.runs)]
+
+    # One mistake should raise one suspicion, so each round passes over what the last has named.
+    found = kept(swapped_sensors(runs))
+    sound = [run for run in runs if not any(run.name in each.runs for each in found)]
+    found += kept(mistyped_dials(sound), stale_pressures(sound), drifting_sensors(sound))
+    found += kept(copied_runs(runs), differing_properties(runs), stray_gaps(grid))
+    named = {name for each in found for name in each.runs}
+    repeats = disagreeing_repeats(grid, points, samples, named)
+    return found + kept(repeats, similar_names(runs, samples))

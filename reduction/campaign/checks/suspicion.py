@@ -1,10 +1,16 @@
 """What a check across runs finds."""
 
 import json
+import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
+
+from reduction.campaign.file import SuspicionKind
+from rig.common.wording import first_few
+
+_MOST_NAMES_LISTED = 3
 
 
 @dataclass(frozen=True)
@@ -14,7 +20,7 @@ class Suspicion:
     `correction` would mend it: it is an entry of [[corrections]], with a `why` to start from.
     """
 
-    kind: str
+    kind: SuspicionKind
     text: str
     runs: list[str]
     correction: dict[str, Any]
@@ -24,23 +30,37 @@ class Suspicion:
         lines = (f"{key} = {toml_value(value)}" for key, value in self.correction.items())
         return "\n".join(["[[corrections]]", *lines])
 
+    @property
+    def acceptance(self) -> dict[str, Any]:
+        """The entry that silences it where all is right after all. It needs a `why`."""
+        return {"runs": self.runs, "accept": self.kind}
+
     def __str__(self) -> str:
-        return f"{self.text} If so, add to the campaign file:\n{self.toml}"
+        actions = {key: value for key, value in self.correction.items() if key != "why"}
+        mending = ", ".join(f"{key} = {toml_value(value)}" for key, value in actions.items())
+        return f"{self.text} This correction would mend it: {mending}"
+
+
+def named(runs: Sequence[str]) -> str:
+    return first_few([f"'{name}'" for name in runs], _MOST_NAMES_LISTED)
+
+
+def span(begin: float, end: float) -> list[str]:
+    """A `between` that takes in both moments, and as little else as can be written briefly."""
+    return [f"{math.floor(begin * 1e3) / 1e3:.12g} s", f"{math.ceil(end * 1e3) / 1e3:.12g} s"]
 
 
 def toml_value(value: Any) -> str:
     """
-    >>> print(toml_value({"gap": "3 mm", "T 1": [0.5, date(2026, 3, 1)]}))
-    { gap = "3 mm", "T 1" = [0.5, 2026-03-01] }
+    >>> print(toml_value({"gap": "3 mm", "T 1": [0.5, True]}))
+    { gap = "3 mm", "T 1" = [0.5, true] }
     """
     if isinstance(value, dict):
         pairs = (f"{toml_key(key)} = {toml_value(each)}" for key, each in value.items())
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(toml_value, value))}]"
-    if isinstance(value, date):
-        return value.isoformat()
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
 
 
 def toml_key(key: str) -> str:

@@ -1,0 +1,77 @@
+"""Repeats of one setting that disagree, as when a surface has aged."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from reduction.bench.surface import Surface
+from reduction.campaign.checks.samples import written_properties
+from reduction.campaign.checks.suspicion import Suspicion, named
+from reduction.campaign.overview import Grid
+from reduction.features.results import NUCLEATE
+from rig.common.arrays import Array, Indices, Mask
+from rig.common.frames import numbers
+
+_FEWEST_POINTS = 2
+_SMALLEST_CHANGE = 0.03  # leaves room for interpolating, and for pressures that nearly agree
+_REACH = 0.05  # in ln q, beyond the first run's last point
+_BAND = 2  # standard uncertainties
+
+
+def disagreeing_repeats(
+    grid: Grid, points: pd.DataFrame, samples: Mapping[str, Surface], passed_over: set[str]
+) -> Iterator[Suspicion]:
+    """Each repeat is held against the first run, in nucleate boiling and branch by branch."""
+    if "regime" not in points:
+        return
+    with np.errstate(invalid="ignore", divide="ignore"):
+        q, alpha = numbers(points, "q_W_m2"), numbers(points, "alpha_W_m2K")
+        curve = np.array([np.log(q), np.log(alpha), numbers(points, "u_alpha_W_m2K") / alpha])
+    comparable = points["regime"].isin([NUCLEATE, ""]).to_numpy() & np.isfinite(curve).all(axis=0)
+    comparable &= ~points["flags"].str.contains("subcooled|transient|power_mistimed").to_numpy()
+    rising, curve_of = (points["branch"] == "up").to_numpy(), points["run"].to_numpy()
+    for setting, measured in grid.measured.items():
+        sound = [each for each in measured if each.run.name not in passed_over]
+        if len(sound) < 2:
+            continue
+        first, *repeats = sorted(sound, key=lambda each: np.nan_to_num(each.run.started))
+        before = first.rows[comparable[first.rows]]
+        changes = {
+            each.run.name: _change(curve, rising, before, each.rows[comparable[each.rows]])
+            for each in repeats
+            if curve_of[each.rows[0]] != curve_of[first.rows[0]]
+        }
+        if not (names := [name for name, change in changes.items() if change]):
+            continue
+        aged = {"surface": f"{setting.sample} (aged)".strip()}
+        # Under its new name the sample would lose what [samples] says of it.
+        aged |= written_properties(samples.get(setting.sample, Surface()))
+        yield Suspicion(
+            "repeat",
+            f"At the same sample, gap and pressure, α in {named(names)} differs from that in "
+            f"'{first.run.name}' by {100 * changes[names[-1]]:+.0f} %, beyond their bands. "
+            "The surface may have aged, unless a condition was mistyped.",
+            names,
+            {"why": f"The surface has aged since {first.run.name}", "runs": names, "set": aged},
+        )
+
+
+def _change(curve: Array, rising: Mask, before: Indices, after: Indices) -> float:
+    """The relative change of α where at most points the bands do not meet, or else 0."""
+    differences, allowed = [], []
+    for branch in (True, False):
+        old, new = (curve[:, rows[rising[rows] == branch]] for rows in (before, after))
+        if not old.size:
+            continue
+        old = old[:, np.argsort(old[0])]
+        new = new[:, (new[0] > old[0, 0] - _REACH) & (new[0] < old[0, -1] + _REACH)]
+        beyond = np.abs(new[0] - new[0].clip(old[0, 0], old[0, -1]))
+        differences += list(new[1] - np.interp(new[0], old[0], old[1]))
+        bands = _BAND * (new[2] + np.interp(new[0], old[0], old[2]))
+        allowed += list(np.maximum(bands, _SMALLEST_CHANGE) + beyond)
+    if len(differences) < _FEWEST_POINTS:
+        return 0.0
+    apart = np.median(np.array(differences) / allowed)
+    return math.expm1(float(np.median(differences))) if abs(apart) > 1 else 0.0

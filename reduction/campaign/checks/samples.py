@@ -1,0 +1,110 @@
+"""Samples whose names or properties were not typed alike each time."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from reduction.bench.surface import Surface
+from reduction.campaign.checks.suspicion import Suspicion, named, span
+from reduction.campaign.job import CampaignRun
+from reduction.properties.solids import Solid
+from rig.common.units import Quantity
+from rig.common.wording import counted, listed
+
+_PROPERTIES = [key for key in Surface.model_fields if key not in ("name", "gap")]
+# key: (its unit, and the size of that in SI). The others are lengths.
+_UNITS = {"porosity": ("", 1.0), "k_eff": (" W/(m*K)", 1.0), "permeability": (" m^2", 1.0)}
+
+# A sample as some runs had it, with the part of the run where it was not the only one.
+_Use = tuple[str, tuple[tuple[str, str], ...], tuple[str, ...]]
+
+
+def written_properties(surface: Surface) -> dict[str, str]:
+    """As a campaign file would state them."""
+    values = {key: getattr(surface, key) for key in _PROPERTIES}
+    return {key: _written(key, value) for key, value in values.items() if value is not None}
+
+
+def _written(key: str, value: Quantity | Solid) -> str:
+    if isinstance(value, Solid):
+        name = str(value.path or value.name) if value.T else f"{value.k[0]:.6g} W/(m*K)"
+        return name + (f" +- {100 * value.factor.u:.6g} %" if value.factor.u else "")
+    unit, size = _UNITS.get(key, (" mm", 1e-3) if value.value >= 2e-4 else (" um", 1e-6))
+    spread = f" +- {value.u / size:.6g}{unit}" if value.u else ""
+    return f"{value.value / size:.6g}{unit}{spread}"
+
+
+def _uses(runs: Sequence[CampaignRun]) -> dict[_Use, list[str]]:
+    uses: dict[_Use, list[str]] = {}
+    for run in runs:
+        edges = [0.0, *run.changes, run.duration]
+        spans: list[tuple[str, Any, float, float]] = []
+        for surface, begin, end in zip(run.surfaces, edges, edges[1:], strict=False):
+            sample = surface.name, tuple(written_properties(surface).items())
+            begin = spans.pop()[2] if spans and spans[-1][:2] == sample else begin
+            spans.append((*sample, begin, end))
+        for name, properties, begin, end in (each for each in spans if each[0]):
+            between = tuple(span(begin, end)) if len(spans) > 1 else ()
+            uses.setdefault((name, properties, between), []).append(run.name)
+    return uses
+
+
+def _setting(
+    why: str, runs: list[str], between: Sequence[str], values: dict[str, str]
+) -> dict[str, Any]:
+    part = {"between": list(between)} if between else {}
+    return {"why": why, "runs": runs, **part, "set": values}
+
+
+def similar_names(
+    runs: Sequence[CampaignRun], samples: Mapping[str, Surface]
+) -> Iterator[Suspicion]:
+    """The right spelling is that of [samples], or else that of the most runs."""
+    by_name: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for (name, _, between), names in _uses(runs).items():
+        by_name.setdefault((name, between), []).extend(names)
+    counts = Counter(name for (name, _), names in by_name.items() for _ in names)
+    spellings: dict[str, str] = {}
+    for name in sorted([*counts, *samples], key=lambda name: (name not in samples, -counts[name])):
+        spellings.setdefault(_plain(name), name)
+    for (name, between), names in by_name.items():
+        if (usual := spellings[_plain(name)]) != name:
+            yield Suspicion(
+                "name",
+                f"The sample '{name}' of {named(names)} differs from '{usual}' only in case or "
+                "spacing, so the two count as different samples.",
+                names,
+                _setting(f"'{name}' is a slip for '{usual}'", names, between, {"surface": usual}),
+            )
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_]", "", name.casefold())
+
+
+def differing_properties(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
+    """The right value is that of the most runs. A run may also have another sample's name."""
+    uses = _uses(runs)
+    votes: dict[str, Counter[tuple[str, str]]] = {}
+    for (name, properties, _), names in uses.items():
+        votes.setdefault(name, Counter()).update(properties * len(names))
+    usual = {name: dict(v for v, _ in each.most_common()[::-1]) for name, each in votes.items()}
+    for (name, properties, between), names in uses.items():
+        own = dict(properties)
+        odd = {k: v for k, v in usual[name].items() if _nominal(own.get(k, "")) != _nominal(v)}
+        if not odd:
+            continue
+        has = listed(f"{key} = {own[key]}" if key in own else f"no {key}" for key in odd)
+        others = counted(min(votes[name][pair] for pair in odd.items()), "other run(s)")
+        text = f"The sample '{name}' has {has} in {named(names)}, "
+        text += f"but {listed(odd.values())} in {others}."
+        why, values = f"The properties of {name} were mistyped", odd
+        if len(twins := [other for other in usual if own and usual[other] == own]) == 1:
+            text += f" Those are the properties of '{twins[0]}'."
+            why, values = f"The sample was {twins[0]}", {"surface": twins[0]}
+        yield Suspicion("properties", text, names, _setting(why, names, between, values))
+
+
+def _nominal(written: str) -> str:
+    return written.partition(" +-")[0]

@@ -1,0 +1,170 @@
+"""Temperature sensors held against their neighbours: in one run, and over the weeks."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from reduction.bench.error_sources import stated_uncertainty
+from reduction.campaign.checks.suspicion import Suspicion, named
+from reduction.campaign.job import CampaignRun
+from reduction.sections.electric import ElectricSection
+from reduction.sections.rod import Rod
+from rig.common.arrays import Array
+from rig.common.wording import listed
+
+_SMALLEST_MISFIT = 0.5  # K
+_GAIN_OF_A_SWAP = 4  # times less misfit
+_FEWEST_POINTS_TO_TELL_DIRECTION = 3
+_FEWEST_RUNS, _LAST_RUNS, _SHORTEST_TIME = 6, 3, 7 * 86400
+_SMALLEST_DRIFT = 0.15  # K
+_DRIFT_IN_SCATTERS = 6
+
+
+@dataclass(frozen=True)
+class _Neighbours:
+    """Sensors that should read alike, or lie on a straight line over their `depths`."""
+
+    names: tuple[str, ...]
+    depths: tuple[float, ...] = ()
+
+    def projection(self) -> Array:
+        """The matrix that turns their temperatures into the residuals from that."""
+        design = np.vander(self.depths or np.ones(len(self.names)), 2 if self.depths else 1)
+        return np.asarray(np.eye(len(self.names)) - design @ np.linalg.pinv(design))
+
+
+def _neighbours(run: CampaignRun) -> tuple[_Neighbours, _Neighbours]:
+    """Of the wall and of the liquid, as far as they work at every point that counts."""
+    read = run.evidence.temperatures
+    working = {name for name in read if np.isfinite(read[name][~run.excluded]).all()}
+    section, pool = run.bench.section, run.bench.pool
+    wall = _Neighbours(())
+    if isinstance(section, Rod):
+        depths = {name: depth.value for name, depth in section.depths.items() if name in working}
+        wall = _Neighbours(tuple(depths), tuple(depths.values()))
+    elif isinstance(section, ElectricSection):
+        wall = _Neighbours(tuple(name for name in section.watched() if name in working))
+    return wall, _Neighbours(
+        tuple(name for name in (pool.liquid if pool else ()) if name in working)
+    )
+
+
+def _readings(run: CampaignRun, names: Sequence[str]) -> Array:
+    """(sensor, point)"""
+    return np.array([run.evidence.temperatures[name][~run.excluded] for name in names])
+
+
+def _stated_u(run: CampaignRun, names: Sequence[str]) -> float:
+    read, channels = run.evidence.temperatures, run.bench.channels
+    return max(float(np.nanmax(stated_uncertainty(channels[name], read[name]))) for name in names)
+
+
+def swapped_sensors(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
+    by_pair: dict[tuple[str, str], list[str]] = {}
+    for run in runs:
+        if pair := _swapped_pair(run):
+            by_pair.setdefault(pair, []).append(run.name)
+    for (one, other), names in by_pair.items():
+        yield Suspicion(
+            "swap",
+            f"{one} and {other} look swapped in {named(names)}: each fits the other's place.",
+            names,
+            {"why": f"{one} and {other} were swapped", "runs": names, "swap": [one, other]},
+        )
+
+
+def _swapped_pair(run: CampaignRun) -> tuple[str, str] | None:
+    """The pair whose exchange would explain the temperatures where they differ most."""
+    wall, liquid = _neighbours(run)
+    if not wall.names:
+        return None
+    if run.bench.channels[wall.names[0]].differential:
+        return None  # all read alike, and none could stand in for the liquid's
+    names, split = (*wall.names, *liquid.names), len(wall.names)
+    readings = _readings(run, names)
+    T = readings[:, np.ptp(readings, axis=0).argmax()]
+    projection = wall.projection()
+    # With the heater off the heat may well flow backwards, but not at the top of a whole curve.
+    heated = readings.shape[1] >= _FEWEST_POINTS_TO_TELL_DIRECTION
+
+    def misfit(T: Array) -> float:
+        solid, pool = T[:split], T[split:]
+        residuals = [*(projection @ solid), *(pool - pool.sum() / max(len(pool), 1))]
+        if heated and len(pool):
+            residuals.append(max(pool.mean() - solid.mean(), 0))
+        if heated and wall.depths:
+            residuals.append(max(solid[np.argmin(wall.depths)] - solid[np.argmax(wall.depths)], 0))
+        return math.hypot(*residuals)
+
+    def exchanged(pair: tuple[int, int]) -> float:
+        other = T.copy()
+        other[list(pair)] = T[list(pair[::-1])]
+        return misfit(other)
+
+    if misfit(T) < _SMALLEST_MISFIT or misfit(T) < 5 * _stated_u(run, names):
+        return None
+    best = min(itertools.combinations(range(len(names)), 2), key=exchanged)
+    explained = _GAIN_OF_A_SWAP * exchanged(best) < misfit(T)
+    return (names[best[0]], names[best[1]]) if explained else None
+
+
+def drifting_sensors(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
+    dated = sorted((run for run in runs if not math.isnan(run.started)), key=lambda r: r.started)
+    histories: dict[_Neighbours, list[CampaignRun]] = {}
+    for run in dated:
+        for group in _neighbours(run):
+            if len(group.names) > (2 if group.depths else 1):
+                histories.setdefault(group, []).append(run)
+    for group, history in histories.items():
+        long_enough = history[-1].started - history[0].started >= _SHORTEST_TIME
+        if len(history) >= _FEWEST_RUNS and long_enough and (found := _drift(group, history)):
+            yield _drift_suspicion(group, *found, dated)
+
+
+def _drift(
+    group: _Neighbours, history: list[CampaignRun]
+) -> tuple[str, float, list[CampaignRun]] | None:
+    """The sensor that has moved most, how far in K, and the runs since it began to."""
+    projection = group.projection()
+    leeway = np.maximum(np.diag(projection), 1e-9)
+    offsets = []
+    for run in history:
+        # Where least heat flows, a sensor's place counts least.
+        readings = _readings(run, group.names)
+        coolest = np.argsort(readings.mean(axis=0))[: max(readings.shape[1] // 3, 1)]
+        offsets.append(projection @ readings[:, coolest].mean(axis=1) / leeway)
+    moved = np.array(offsets) - np.median(offsets[: max(len(offsets) // 4, _LAST_RUNS)], axis=0)
+    growth = np.median(moved[-_LAST_RUNS:], axis=0)
+    sensor = int(np.argmax(np.abs(growth) * np.sqrt(leeway)))
+    course, size = moved[:, sensor] * np.sign(growth[sensor]), abs(growth[sensor])
+    steps = np.diff(course)
+    scatter = float(np.median(np.abs(steps - np.median(steps)))) / (0.6745 * math.sqrt(2))
+    stated = _stated_u(history[-1], group.names) / math.sqrt(leeway[sensor])
+    least = max(_SMALLEST_DRIFT, 2.5 * stated, _DRIFT_IN_SCATTERS * scatter)
+    samples = np.array([run.surfaces[0].name for run in history])
+    # Mounting another sample may move a sensor for good reason.
+    remounted = np.max(steps[samples[1:] != samples[:-1]], initial=0) > size / 2
+    if size < least or course[-_LAST_RUNS:].min() < least / 2 or remounted:
+        return None
+    last_sound = np.flatnonzero(course <= max(1.5 * scatter, _SMALLEST_DRIFT / 5))[-1]
+    return group.names[sensor], float(moved[-1, sensor]), history[last_sound + 1 :]
+
+
+def _drift_suspicion(
+    group: _Neighbours, sensor: str, size: float, since: list[CampaignRun], dated: list[CampaignRun]
+) -> Suspicion:
+    names = [run.name for run in since]
+    day = datetime.fromtimestamp(since[0].started, UTC).date()
+    later = [r.name for r in dated if datetime.fromtimestamp(r.started, UTC).date() >= day]
+    which: dict[str, Any] = {"from": str(day)} if later == names else {"runs": names}
+    others = listed(name for name in group.names if name != sensor)
+    text = f"Since {day}, {sensor} has drifted by {size:+.2f} K from {others} ({len(names)} runs)."
+    if len(group.names) == (3 if group.depths else 2):
+        text += " So few sensors cannot tell which of them has moved: find that out first."
+    correction = {"why": f"{sensor} has drifted since {day}", **which, "drop": [sensor]}
+    return Suspicion("drift", text, names, correction)

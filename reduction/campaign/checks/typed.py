@@ -1,0 +1,155 @@
+"""Values that were typed by hand: a dial's reading, the pressure and the gap."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reduction.campaign.checks.suspicion import Suspicion, named, span
+from reduction.campaign.job import CampaignRun
+from reduction.campaign.overview import Grid, as_typed, gap_text, pressure_text
+from reduction.properties.fluids import saturation_line
+from reduction.steady.wording import stretch
+from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.units import Quantity
+from rig.common.wording import counted
+
+_FEWEST_OTHER_STEPS, _NEAREST_STEPS = 3, 4
+_CREDIBLE_EXPONENTS = (0.4, 8.0)  # of a dial's reading against the temperature rise
+_NEAR_A_DECADE = 0.17  # in log10: within a factor of 1.5
+_SMALLEST_JUMP = 3.0  # times the neighbouring steps' readings
+_STEADY_POOL = 2.0  # K
+_SAME_PRESSURE = 0.02
+_FEWEST_OTHER_RUNS = 2
+
+
+def mistyped_dials(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
+    """A decimal point in the wrong place: the temperatures say what the power should have been."""
+    for run in runs:
+        for name, held in run.evidence.dials.items():
+            rise = _temperature_rise(run)
+            steps = [p for p, each in held.items() if each.value > 0 and rise[p] > 0]
+            x, y = np.log10(rise[steps]), np.log10([held[point].value for point in steps])
+            slips = {
+                held[p]: _decades_off(x, y, i) for i, p in enumerate(steps) if not run.excluded[p]
+            }
+            unit = run.bench.channels[name].unit
+            for each, decades in ((each, off) for each, off in slips.items() if off):
+                typed, meant = (f"{each.value / 10.0**n:.6g} {unit}" for n in (0, decades))
+                yield Suspicion(
+                    "dial",
+                    f"In '{run.name}', {name} reads {typed} {stretch(each.begin, each.end)}, "
+                    f"where the temperatures fit {meant}.",
+                    [run.name],
+                    {
+                        "why": f"{typed} was typed for {meant}",
+                        "runs": [run.name],
+                        "between": span(each.begin, each.end),
+                        "set": {name: meant},
+                    },
+                )
+
+
+def _temperature_rise(run: CampaignRun) -> Array:
+    """Of the sensors over saturation. Unlike the superheat, it owes nothing to the power."""
+    points, section = run.reduction.points, run.bench.section
+    names = [
+        name for name in (section.watched() if section else ()) if name in run.evidence.temperatures
+    ]
+    read = np.array([run.evidence.temperatures[name] for name in names])
+    working = read[np.isfinite(read).all(axis=1)] if names else read
+    if not len(working) or "T_sat_C" not in points:
+        return np.full(len(points), np.nan)
+    if run.bench.channels[names[0]].differential:
+        return np.asarray(working.mean(axis=0))
+    return np.asarray(working.mean(axis=0) - ZERO_CELSIUS - points["T_sat_C"].to_numpy())
+
+
+def _decades_off(x: Array, y: Array, step: int) -> int:
+    """By how many powers of ten a step lies off the line through the nearest others (Theil–Sen)."""
+    jumps = [y[step] - y[other] for other in (step - 1, step + 1) if 0 <= other < len(y)]
+    if len(y) <= _FEWEST_OTHER_STEPS or min(map(abs, jumps)) < math.log10(_SMALLEST_JUMP):
+        return 0
+    others = np.argsort(np.abs(np.arange(len(y)) - step), kind="stable")[1 : _NEAREST_STEPS + 1]
+    dx, dy = (np.subtract.outer(each[others], each[others]) for each in (x, y))
+    if not (apart := (dx > 0) & (dy != 0)).any():
+        return 0
+    slope = np.median(dy[apart] / dx[apart])
+    off = y[step] - np.median(y[others] + slope * (x[step] - x[others]))
+    credible = _CREDIBLE_EXPONENTS[0] < slope < _CREDIBLE_EXPONENTS[1]
+    stands_out = all(jump * off > 0 for jump in jumps)
+    near = abs(off - round(off)) < _NEAR_A_DECADE
+    return round(off) if credible and stands_out and near else 0
+
+
+def stale_pressures(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
+    """A constant pressure that does not fit the liquid, in a campaign where it mostly does."""
+    checked = [r for r in runs if r.bench.pool and r.bench.pool.liquid and r.bench.pool.pressure]
+    off = {r.name for r in checked if r.flagged("subcooled", "liquid_superheated").mean() > 0.8}
+    if not off or len(checked) - len(off) < max(len(off), _FEWEST_OTHER_RUNS):
+        return
+    usual = np.array([r.reduction.points["p_Pa"].median() for r in checked if r.name not in off])
+    found: dict[tuple[str, str], list[str]] = {}
+    for run in (run for run in checked if run.name in off):
+        points, stated = run.reduction.points, run.bench.pool and run.bench.pool.pressure
+        liquid = points["T_liquid_C"].dropna().to_numpy() + ZERO_CELSIUS
+        if not isinstance(stated, Quantity) or not len(liquid) or np.ptp(liquid) > _STEADY_POOL:
+            continue
+        boils_at = float(
+            saturation_line(run.bench.fluid).pressure(np.median(liquid, keepdims=True))[0]
+        )
+        if len(near := usual[np.abs(usual / boils_at - 1) < _SAME_PRESSURE]):
+            boils_at = float(np.median(near))
+        head = float(points["p_Pa"].median()) - stated.value
+        if boils_at > head:
+            stated_by_others = len(near) > 1 and not np.ptp(near)
+            meant = boils_at - head if stated_by_others else as_typed(boils_at - head)
+            found.setdefault((pressure_text(stated.value), pressure_text(meant)), []).append(
+                run.name
+            )
+    for (typed, fitting), names in found.items():
+        yield Suspicion(
+            "pressure",
+            f"The pressure of {named(names)} is given as {typed}, but the liquid boils as at "
+            f"{fitting}. In {counted(len(usual), 'other run(s)')} the two agree.",
+            names,
+            {
+                "why": f"The pressure was {fitting}, not {typed}",
+                "runs": names,
+                "set": {"pressure": fitting},
+            },
+        )
+
+
+def stray_gaps(grid: Grid) -> Iterator[Suspicion]:
+    """A gap that one run alone has, in the very series that lacks one which the others have."""
+    uses = Counter(setting.gap for setting in grid.measured)
+    families = len({replace(setting, gap=None) for setting in grid.measured})
+    common = [gap for gap, count in uses.items() if count > max(families / 2, _FEWEST_OTHER_RUNS)]
+    for setting, (series, *repeats) in grid.measured.items():
+        if uses[setting.gap] > 1 or repeats or len(common) < 2:
+            continue
+        holes = [gap for gap in common if replace(setting, gap=gap) not in grid.measured]
+        if len(holes) != 1:
+            continue
+        run, typed, meant = series.run, gap_text(setting.gap), gap_text(holes[0])
+        correction: dict[str, object] = {
+            "why": f"The gap was {meant}, not {typed}",
+            "runs": [run.name],
+        }
+        if run.reduction.points["gap_m"].round(5).nunique(dropna=False) > 1:
+            own = run.reduction.points.iloc[series.rows - run.rows.start]
+            edges = np.array([0, *run.changes, run.duration])
+            first, last = own["t_start_s"].min(), own["t_end_s"].max()
+            whole = edges[edges <= first].max(), edges[edges >= last].min()
+            correction["between"] = span(*(whole if run.changes else (first, last)))
+        yield Suspicion(
+            "gap",
+            f"'{run.name}' alone has the gap {typed}, and {meant} is just what its sample lacks at "
+            "that pressure. The readings cannot settle this: look it up in your notes.",
+            [run.name],
+            correction | {"set": {"gap": meant}},
+        )
