@@ -87,6 +87,10 @@ def curve_lines(found: CurveFeatures) -> list[Line]:
     regimes = [(regime.regime, _regime(regime)) for regime in found.regimes]
     why = "the curve's slope does not tell them" if found.points > 2 else "too few usable points"
     lines += regimes or [("regimes", f"not seen: {why}")]
+    if found.superheat != "dT_K":
+        lines.append(
+            ("superheat", f"ΔT counts from saturation ({found.superheat}), not the liquid")
+        )
     return [*lines, ("left out", left_out_text(found.left_out))] if found.left_out else lines
 
 

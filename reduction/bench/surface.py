@@ -52,6 +52,8 @@ def _read_porosity(given: Any) -> Quantity:
 def _read_angle(given: Any) -> Quantity:
     if isinstance(given, int | float | str) and not split_number(str(given))[1]:
         given = f"{given} degree"
+    if str(given).partition("+-")[0].strip().endswith("%"):
+        raise InputError('give an angle, such as "90 deg".')
     angle = read_quantity(given, "degree")
     if angle.value > 180 * (1 + 1e-3):
         raise InputError(f"'{given}' must lie between 0 and 180 degrees.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -12,11 +11,10 @@ from reduction.campaign.file import Correction
 from reduction.features import label_points
 from reduction.pipeline.measurement import channels_read
 from reduction.pipeline.one_run import Reduction, choose_windows, reduce_run
+from reduction.points.runaways import with_each_runaway_once
 from reduction.points.table import join_points
 from reduction.steady import Selection
 from rig.common.arrays import Array, Indices, Mask
-
-_FIGURES = ("drift", "remaining", "u_remaining")
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ def reduce_corrected(
     for chosen in choices:
         stretch_of = corrected.stretch_at(chosen.windows.start)
         for bench, members in _by_bench(corrected, stretch_of):
-            windows = replace(_subset(chosen.windows, members), warnings=notes)
+            windows = replace(chosen.windows.taken(members), warnings=notes)
             parts.append(reduce_run(run, bench, windows=windows, surfaces=surfaces))
             marks = _touched(corrected, bench, windows, stretch_of[members], len(corrections))
             excluder = _excluders(run.time, windows, corrections, chosen.author)
@@ -71,7 +69,7 @@ def _choose(corrected: CorrectedRun, corrections: Sequence[Correction]) -> list[
         if correction.points == "replace" and len(window):
             for place, chosen in enumerate(choices):
                 kept = ~_overlapping(run.time, chosen.windows, correction.between)
-                choices[place] = replace(chosen, windows=_subset(chosen.windows, kept))
+                choices[place] = replace(chosen, windows=chosen.windows.taken(kept))
         choices.append(_Chosen(window, index))
     return choices
 
@@ -116,27 +114,12 @@ def _overlapping(time: Array, windows: Selection, between: tuple[float, float]) 
     return np.asarray(((first < end) & (last > begin)) | ((first >= begin) & (last <= end)))
 
 
-def _subset(windows: Selection, which: Mask | Indices) -> Selection:
-    figures: dict[str, Any] = {
-        figure: {name: values[which] for name, values in getattr(windows, figure).items()}
-        for figure in _FIGURES
-    }
-    return replace(windows, start=windows.start[which], stop=windows.stop[which], **figures)
-
-
 def _merged(parts: list[Reduction], order: Indices, excluded: Mask) -> Reduction:
     if len(parts) == 1 and not excluded.any():
         return parts[0]
     points = join_points(part.points for part in parts).iloc[order].reset_index(drop=True)
     flags = points["flags"].mask(excluded, ("excluded;" + points["flags"]).str.rstrip(";"))
-    points = points.assign(point=np.arange(1, len(points) + 1), flags=flags)
-    each = [part.windows for part in parts]
-    figures: dict[str, Any] = {
-        figure: {n: np.concatenate([getattr(w, figure)[n] for w in each]) for n in each[0].drift}
-        for figure in _FIGURES
-    }
-    start, stop = np.concatenate([(w.start, w.stop) for w in each], axis=1)
-    windows = replace(each[0], start=start, stop=stop, **figures)
+    points = with_each_runaway_once(points).assign(point=np.arange(1, len(points) + 1), flags=flags)
     details: dict[str, list[str]] = {}
     for part in parts:
         for flag, particulars in part.details.items():
@@ -144,7 +127,7 @@ def _merged(parts: list[Reduction], order: Indices, excluded: Mask) -> Reduction
     return replace(
         parts[0],
         points=label_points(points) if "regime" in points else points,
-        windows=_subset(windows, order),
+        windows=parts[0].windows.joined([part.windows for part in parts[1:]]).taken(order),
         remarks=list(dict.fromkeys(remark for part in parts for remark in part.remarks)),
         details=details,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reduction.features.curve import combined, gaps, median, require_curve_columns, split_curves
+from reduction.features.curve import combined, median, over_saturation, require_curve_columns
 from reduction.features.labels import label_points
 from reduction.features.power_laws import fit_power_laws, merged, pooled_scatter, spread
 from reduction.features.results import (
@@ -16,6 +16,7 @@ from reduction.features.results import (
     ConfinementOnset,
     Enhancement,
 )
+from reduction.features.splitting import gaps, split_curves, warn_of_mixtures
 from reduction.points.table import usable
 from reduction.properties.fluids import canonical_name, capillary_length, saturation
 from rig.common.arrays import Array
@@ -148,8 +149,11 @@ def _series(points: pd.DataFrame) -> list[_Series]:
         raise InputError("Comparing curves needs their superheat, dT_K.")
     points = points.reset_index(drop=True)
     pressure = numbers(points, "p_Pa").copy()
-    for rows in split_curves(points):
+    curves = split_curves(points)
+    for rows in curves:
         pressure[rows] = median(pressure[rows])
+    if len(points):
+        points = pd.concat(over_saturation(points.iloc[rows]) for rows in curves).sort_index()
     points, _ = usable(label_points(points).assign(p_Pa=pressure).dropna(subset=["q_W_m2", "dT_K"]))
     points = points[points["regime"] != POST_CRISIS]
     surface, fluid = words(points, "surface"), words(points, "fluid")
@@ -158,6 +162,9 @@ def _series(points: pd.DataFrame) -> list[_Series]:
         clusters(numbers(points, "p_Pa"), _SAME_PRESSURE),
         clusters(gaps(points), _SAME_GAP),
     )
+    groups = grouped(surface, fluid, level, gap)
+    for rows in groups:
+        warn_of_mixtures(points.iloc[rows], surface.iloc[rows[0]] or "the table", runs=False)
     return [
         _Series(
             *(surface.iloc[rows[0]], fluid.iloc[rows[0]], int(level[rows[0]]), int(gap[rows[0]])),
@@ -165,7 +172,7 @@ def _series(points: pd.DataFrame) -> list[_Series]:
             median(gaps(points)[rows]),
             *_boiling_part(points.iloc[rows]),
         )
-        for rows in grouped(surface, fluid, level, gap)
+        for rows in groups
     ]
 
 

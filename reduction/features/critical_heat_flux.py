@@ -9,9 +9,9 @@ from reduction.features.results import Crisis
 from reduction.steady.bins import roughness
 from rig.common.frames import numbers
 
-_LEAST_RISE, _LEAST_RISE_SHARE = 15.0, 0.75  # in K, and of the superheat before
+LEAST_RISE, _LEAST_RISE_SHARE = 15.0, 0.75  # in K, and of the superheat before
 _MOST_STARTS = 1000  # bounds the memory of comparing each with all later points
-_LEAST_AFTER_A_JUMP = 30.0  # K; convection in a subcooled pool can jump to less
+LEAST_AFTER_A_JUMP = 30.0  # K; convection in a subcooled pool can jump to less
 
 
 @dataclass(frozen=True)
@@ -29,15 +29,15 @@ def find_runaway(curve: Curve) -> Runaway | None:
         return None
     highest = np.maximum.accumulate(np.where(curve.usable, q, 0))
     starts = np.flatnonzero(curve.usable & (dT > 2) & (q > 0.3 * highest[-1]) & (q > 0.9 * highest))
-    if not len(starts) or dT.max() < dT[starts].min() + _LEAST_RISE:
+    if not len(starts) or dT.max() < dT[starts].min() + LEAST_RISE:
         return None
     starts = starts[-_MOST_STARTS:]
     later = np.arange(len(curve)) - starts[:, None]
     q_start, dT_start = q[starts, None], dT[starts, None]
-    hotter = (later > 0) & (dT - dT_start > np.maximum(_LEAST_RISE, _LEAST_RISE_SHARE * dT_start))
+    hotter = (later > 0) & (dT - dT_start > np.maximum(LEAST_RISE, _LEAST_RISE_SHARE * dT_start))
     # A ramp's flux collapses. Under a fixed power the wall jumps, far faster than q ∝ ΔT.
     sudden = later <= (max(len(curve) // 30, 1) if curve.dense else 1)
-    jumps = sudden & (dT > _LEAST_AFTER_A_JUMP) & (q < q_start * np.abs(dT / dT_start) ** 0.4)
+    jumps = sudden & (dT > LEAST_AFTER_A_JUMP) & (q < q_start * np.abs(dT / dT_start) ** 0.4)
     runs_away = hotter & curve.usable & (jumps | (q < 0.9 * q_start))
     survived = -np.inf
     for hot in np.flatnonzero(runs_away.any(axis=0)).tolist():
@@ -63,6 +63,26 @@ def _recovers(curve: Curve, peak: int, hot: int, cooled: int) -> bool:
 
 def _rewetted(curve: Curve, peak: int, hot: int) -> int:
     return hot + int(np.append(curve.dT[hot:] <= 1.1 * curve.dT[peak], True).argmax())
+
+
+def logged_crisis(curve: Curve) -> Crisis | None:
+    """The first runaway that reduction saw between the points, bracketed by the steps."""
+    rises = numbers(curve.table, "runaway_K")[curve.rows]
+    if not np.isfinite(rises).any():
+        return None
+    row = int(np.isfinite(rises).argmax())
+    if not len(held := np.flatnonzero(curve.usable[: curve.block[row] + 1])):
+        return None
+    peak, following = int(held[-1]), numbers(curve.table, "q_runaway_W_m2")[curve.rows[row]]
+    return Crisis(
+        chf_W_m2=float(curve.q[peak]),
+        u_chf_W_m2=combined(curve.stated("u_q_W_m2", peak), (following - curve.q[peak]) / 3**0.5),
+        q_next_W_m2=float(following),
+        dT_K=curve.superheat(peak),
+        u_dT_K=curve.stated("u_dT_K", peak),
+        T_wall_C=curve.stated("T_wall_C", peak),
+        rise_K=float(rises[row]),
+    )
 
 
 def describe_crisis(curve: Curve, runaway: Runaway) -> Crisis:

@@ -1,4 +1,4 @@
-"""Splitting a points table into curves, and one curve as arrays."""
+"""One curve as arrays."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,14 @@ import numpy as np
 import pandas as pd
 
 from reduction.points.flags import FLAGS, split_flags
+from reduction.points.subcooling import superheat_and_subcooling
 from rig.common.arrays import Array, Indices, Mask
 from rig.common.errors import InputError
-from rig.common.frames import clusters, grouped, numbers, words
+from rig.common.frames import numbers, words
 
 _DENSE = 100  # points; more than anyone steps through by hand
 _MOST_BLOCKS = 1000
-_SAME_GAP, _SAME_PRESSURE_IN_A_RUN = 0.03, 0.15
-_FEWEST_FOR_A_CURVE = 3
-
-
-def gaps(points: pd.DataFrame) -> Array:
-    """The gap in m, NaN in an open pool."""
-    gap = numbers(points, "gap_m")
-    return np.where(np.isfinite(gap) & (gap > 0), gap, np.nan)
+_SUBCOOLED = 0.5  # K
 
 
 def median(values: Array) -> float:
@@ -34,22 +28,19 @@ def combined(*uncertainties: float) -> float:
     return float(np.linalg.norm(known)) if known else np.nan
 
 
-def split_curves(points: pd.DataFrame) -> list[Indices]:
-    """The rows of each curve: one run, surface, fluid, gap and pressure.
+def over_saturation(table: pd.DataFrame) -> pd.DataFrame:
+    """A curve whose `dT_K` counts from a subcooled liquid, with the true superheat there instead.
 
-    Runs of only a point or two, as when each step has its own file, are joined in table order.
+    Near saturation it stays as it is: a difference to the liquid is the more exact.
     """
-    run = words(points, "run")
-    short = run.map(run.value_counts()) < _FEWEST_FOR_A_CURVE
-    gap = clusters(gaps(points), _SAME_GAP)
-    pressure = numbers(points, "p_Pa")
-    curves = []
-    for rows in grouped(run.mask(short, ""), words(points, "surface"), words(points, "fluid"), gap):
-        parts = grouped(clusters(pressure[rows], _SAME_PRESSURE_IN_A_RUN))
-        # In a closed vessel the pressure may rise with every step.
-        wandering = 2 * len(parts) > len(rows)
-        curves += [rows] if wandering else [rows[part] for part in parts]
-    return curves
+    superheat, _ = superheat_and_subcooling(table)
+    apart = np.abs(numbers(table, "dT_K") - superheat)
+    doubt = 3 * np.nan_to_num(numbers(table, "u_subcooling_K"))
+    if not ((apart > np.maximum(_SUBCOOLED, doubt)) & (superheat < numbers(table, "dT_K"))).any():
+        return table
+    u = numbers(table, "u_dT_sat_K" if "u_dT_sat_K" in table else "u_dT_K")
+    of_alpha = [name for name in table if "alpha" in str(name)]
+    return table.drop(columns=of_alpha).assign(dT_K=superheat, u_dT_K=u)
 
 
 @dataclass(frozen=True)
@@ -74,6 +65,7 @@ class Curve:
     usable: Mask
     used: Mask
     left_out: dict[str, int]
+    superheat_column: str
 
     def __len__(self) -> int:
         return len(self.q)
@@ -86,7 +78,8 @@ class Curve:
         return float(self.dT[index]) if self.true_superheat else np.nan
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "Curve":
+    def of(cls, given: pd.DataFrame) -> "Curve":
+        table = over_saturation(given)
         q, dT = numbers(table, "q_W_m2"), numbers(table, "dT_K")
         true_superheat = bool(np.isfinite(dT).any())
         dT = dT if true_superheat else numbers(table, "T_wall_C")
@@ -112,9 +105,9 @@ class Curve:
             np.bincount(block, counted * np.nan_to_num(x)) / count for x in (q, dT, random)
         )
         random = random / np.sqrt(count)
-        return cls(
-            table, rows, block, q, dT, random, true_superheat, bool(dense), usable, used, left_out
-        )
+        column = "dT_K" if table is given else "dT_sat_K"
+        arrays = table, rows, block, q, dT, random
+        return cls(*arrays, true_superheat, bool(dense), usable, used, left_out, column)
 
 
 def _usable(table: pd.DataFrame, readable: Mask) -> tuple[Mask, dict[str, int]]:

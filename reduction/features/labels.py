@@ -7,10 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reduction.features.critical_heat_flux import Runaway, find_runaway
-from reduction.features.curve import Curve, median, split_curves
+from reduction.features.curve import Curve, median
 from reduction.features.onset import BEST_CONVECTION, Fall, find_fall
 from reduction.features.power_laws import PowerLaws, fit_power_laws
 from reduction.features.results import CONVECTION, NUCLEATE, POST_CRISIS, TRANSITION
+from reduction.features.splitting import split_curves
 from reduction.steady.bins import roughness
 from rig.common.arrays import Array, Indices, Mask
 from rig.common.frames import words

@@ -3,7 +3,7 @@
 `u_` is a standard uncertainty. It is NaN where the points give nothing to estimate it from.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rig.common.arrays import Array
 
@@ -90,6 +90,8 @@ class CurveFeatures:
     """One curve's features. Each that is None has its reason in `not_seen`.
 
     They rest on `points` rows. `left_out` counts the others, by the flag that makes them unusable.
+    `superheat` names the column that each `dT_K` here comes from. `conditions` has the other
+    columns that describe the whole curve, such as `inclination_deg`.
     """
 
     run: str
@@ -105,6 +107,8 @@ class CurveFeatures:
     regimes: list[Regime]
     not_seen: dict[str, str]
     left_out: dict[str, int]
+    superheat: str = "dT_K"
+    conditions: dict[str, float | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

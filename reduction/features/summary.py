@@ -20,4 +20,5 @@ def features_table(curves: Sequence[CurveFeatures], *, simulated: bool) -> pd.Da
             prefix = "u_" if name.startswith("u_") else ""
             header = name if "chf" in name else f"{prefix}{feature}_{name.removeprefix('u_')}"
             columns[header] = [getattr(getattr(curve, feature), name, np.nan) for curve in curves]
-    return pd.DataFrame(columns).assign(flags="simulated" if simulated else "")
+    conditions = pd.DataFrame([curve.conditions for curve in curves])
+    return pd.DataFrame(columns).join(conditions).assign(flags="simulated" if simulated else "")

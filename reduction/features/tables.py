@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from reduction.features.splitting import NUMERIC_CONDITIONS, labelled, telling
+from reduction.points.headers import standard_column
+from reduction.points.labels import IDENTIFIER, read_with_labels
 from reduction.points.table import join_points, read_points
 from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError, suggest, warn
@@ -25,8 +28,7 @@ _FLUX_IN_ANY_CASE = re.compile(r"[(\[](k?)W/(c?m)\^?[2²][)\]]", re.IGNORECASE)
 _SUPERHEAT = re.compile(r"superheat|excess|^(d|Δ|delta)[ _]?T", re.IGNORECASE)
 _WALL = re.compile(r"wall|surf|^T_?[ws]\b", re.IGNORECASE)
 _NOT_THE_WALL = re.compile(r"sat|liquid|water|pool|vapou?r|ambient", re.IGNORECASE)
-_CURVE_NAME = re.compile(r"(run|test|series|curve|sample)([ _]?(id|name|no))?", re.IGNORECASE)
-_CARRIED_OVER = ("fluid", "p_Pa", "surface", "gap_m", "branch")
+_CARRIED_OVER = ("fluid", "surface", "branch", "material", "section")
 
 
 @dataclass(frozen=True)
@@ -55,21 +57,22 @@ def read_curves(
 
 
 def _read(path: Path, columns: CurveColumns, options: TableOptions | None) -> pd.DataFrame:
-    from rig.tables import read_table
-
     if is_hdf5(path):
         return read_points(path)  # which says what to do with a run
-    table = read_table(path, options)
+    labels = [columns.by] if columns.by else []
+    table = read_with_labels(path, options, [*labels, *_CARRIED_OVER])
     own = {name for name in ("q_W_m2", "dT_K", "alpha_W_m2K", "T_wall_C") if table.find(name)}
     named = columns.flux or columns.superheat or columns.wall
     if not named and len(own) > 1 and own != {"dT_K", "T_wall_C"}:
-        points = read_points(path, options)
+        points = read_points(path, options, labels=labels)
     else:
         for message in table.warnings:
             warn(message)
         points = _translated(table, columns, path)
     if columns.by:
-        points["run"] = _names(table, _header(table, columns.by, "--by", path))
+        names = labelled(table.frame, _header(table, columns.by, "--by", path))
+        # As an identifier too, which keeps even the shortest curves apart.
+        points = points.drop(columns=telling(points)).assign(run=names, curve=names)
     return points if (words(points, "run") != "").any() else points.assign(run=path.stem)
 
 
@@ -97,17 +100,15 @@ def _translated(table: Table, columns: CurveColumns, path: Path) -> pd.DataFrame
     if wall:
         points["T_wall_C"] = _in_si(table, wall, "K", path) - ZERO_CELSIUS
     for name in _CARRIED_OVER:
-        header = next((h for h in table.frame.columns if h.casefold() == name.casefold()), None)
-        if header and (header in _numeric(table)) == name.endswith(("_Pa", "_m")):
+        if header := next((h for h in table.frame.columns if h.casefold() == name), None):
             points[name] = table.frame[header]
-    if names := [header for header in table.frame.columns if _CURVE_NAME.fullmatch(header)]:
-        points["run"] = _names(table, names[0])
+    for name in (*NUMERIC_CONDITIONS, "p_Pa", "gap_m", "T_liquid_C"):
+        if (column := standard_column(table.frame, name, str(path))) is not None:
+            points[name] = column
+    if names := [header for header in table.frame.columns if IDENTIFIER.fullmatch(header)]:
+        points = points.assign(**{name: table.frame[name] for name in names})
+        points["run"] = labelled(table.frame, names[0])
     return points.assign(flags="simulated") if table.simulated else points
-
-
-def _names(table: Table, header: str) -> pd.Series[str]:
-    column = table.frame[header]
-    return column.map(f"{header} {{:g}}".format) if header in _numeric(table) else column
 
 
 def _numeric(table: Table) -> list[str]:

@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from reduction.features.critical_heat_flux import describe_crisis
+from reduction.features.critical_heat_flux import describe_crisis, logged_crisis
 from reduction.features.curve import (
     Curve,
     combined,
-    gaps,
     median,
     require_curve_columns,
-    split_curves,
 )
 from reduction.features.hysteresis import find_hysteresis
 from reduction.features.labels import CurveLabels, Leg, read_curve, stated_branches
@@ -23,6 +21,14 @@ from reduction.features.results import (
     CurveFeatures,
     Knee,
     Regime,
+)
+from reduction.features.splitting import (
+    curve_name,
+    gaps,
+    split_curves,
+    stated_conditions,
+    telling,
+    warn_of_mixtures,
 )
 from rig.common.frames import numbers, words
 
@@ -40,13 +46,13 @@ def curve_features(points: pd.DataFrame) -> list[CurveFeatures]:
     points are left out. A curve without a `run` is named "curve 1", "curve 2" and so on.
     """
     require_curve_columns(points)
-    numbered = enumerate(split_curves(points), 1)
-    return [_features(Curve.of(points.iloc[rows]), number) for number, rows in numbered]
-
-
-def _name(curve: Curve, number: int) -> str:
-    runs = [run for run in words(curve.table, "run").unique() if run] or [f"curve {number}"]
-    return str(runs[0]) if len(runs) == 1 else f"{runs[0]} to {runs[-1]}"
+    found, identifiers = [], telling(points)
+    for number, rows in enumerate(split_curves(points), 1):
+        curve = Curve.of(points.iloc[rows])
+        name = curve_name(curve.table, identifiers) or f"curve {number}"
+        warn_of_mixtures(curve.table, name)
+        found.append(_features(curve, name))
+    return found
 
 
 def _no_onset(curve: Curve, legs: list[Leg]) -> str:
@@ -56,11 +62,12 @@ def _no_onset(curve: Curve, legs: list[Leg]) -> str:
     return next((leg.no_fall for leg in rises if leg.no_fall != NEVER_FALLS), NEVER_FALLS)
 
 
-def _features(curve: Curve, number: int) -> CurveFeatures:
+def _features(curve: Curve, name: str) -> CurveFeatures:
     reading = read_curve(curve, stated_branches(curve))
     fall = next((leg.fall for leg in reading.legs if leg.fall), None)
     hysteresis = find_hysteresis(curve, reading.legs)
     knee = _knee(curve, reading.legs)
+    crisis = logged_crisis(curve) or (reading.runaway and describe_crisis(curve, reading.runaway))
     not_seen = {}
     if not fall:
         not_seen["onset"] = _no_onset(curve, reading.legs)
@@ -68,14 +75,14 @@ def _features(curve: Curve, number: int) -> CurveFeatures:
         not_seen["hysteresis"] = hysteresis
     if isinstance(knee, str):
         not_seen["knee"] = knee
-    if not reading.runaway:
+    if not crisis:
         not_seen["crisis"] = "the wall's temperature does not run away for good"
         if curve.left_out:
             not_seen["crisis"] += " among the usable points"
     if curve.usable.sum() < 2:
         not_seen = dict.fromkeys(not_seen, "there are fewer than two usable points")
     return CurveFeatures(
-        run=_name(curve, number),
+        run=name,
         surface=words(curve.table[:1], "surface").iloc[0],
         fluid=words(curve.table[:1], "fluid").iloc[0],
         p_Pa=median(numbers(curve.table, "p_Pa")),
@@ -84,10 +91,12 @@ def _features(curve: Curve, number: int) -> CurveFeatures:
         onset=describe_onset(curve, fall) if fall else None,
         hysteresis=None if isinstance(hysteresis, str) else hysteresis,
         knee=None if isinstance(knee, str) else knee,
-        crisis=describe_crisis(curve, reading.runaway) if reading.runaway else None,
+        crisis=crisis,
         regimes=_regimes(curve, reading),
         not_seen=not_seen,
         left_out=curve.left_out,
+        superheat=curve.superheat_column,
+        conditions=stated_conditions(curve.table),
     )
 
 

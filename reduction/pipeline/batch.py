@@ -19,6 +19,7 @@ from reduction.pipeline.calibration import Calibration
 from reduction.pipeline.checks import explain_flags
 from reduction.pipeline.one_run import Reduction, bench_of, reduce_run
 from reduction.points.record import provenance_path
+from reduction.points.runaways import describe_runaways
 from reduction.points.table import join_points
 from reduction.properties.tables import TABLE_ENDINGS
 from rig.common.errors import InputError
@@ -83,7 +84,9 @@ class Batch:
 
     @property
     def warnings(self) -> list[str]:
-        return self.remarks + explain_flags(self.points, self.details)
+        return (
+            self.remarks + describe_runaways(self.points) + explain_flags(self.points, self.details)
+        )
 
     def record(self) -> dict[str, Any]:
         """What a kind of batch adds to the provenance."""

@@ -7,23 +7,31 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from reduction.pipeline.events import alarm_remarks
 from reduction.pipeline.measurement import section_remaining
 from reduction.pipeline.stages import Evaluated, Windowed
 from reduction.points.flags import FLAGS, split_flags
+from reduction.points.plausibility import implausible
 from reduction.sections.base import Finding, worst
 from reduction.sections.electric import ElectricSection
 from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.units import conversion, parse_quantity, same_kind
 
 _SMALLEST_UNSETTLED = 0.05  # K
 _SMALLEST_POWER_STEP = 0.02  # relative
 _SMALLEST_NEW_PLATEAU = 0.5  # K
+_RANGE_MARGIN = 1.05  # a needle goes a little past the last mark
 _MOST_DETAILS = 4
 _NOISY_RAMP = "Noise is most of this ramp's uncertainty. `smoothing` in [steady] helps."
 
 
 def check(last: Evaluated) -> Evaluated:
     everywhere = np.ones(len(last.points), dtype=bool)
-    findings = [*last.findings, *_check_sensors(last)]
+    findings = [*last.findings, *_check_sensors(last), *_check_ranges(last)]
+    if last.section.needs_pool:
+        beyond = implausible(last.points.assign(fluid=last.bench.fluid))
+        findings += [Finding("implausible", where, detail) for where, detail in beyond]
     findings.append(Finding("simulated", everywhere & (last.run.simulated or last.bench.simulated)))
     if last.windows.method == "transient":
         findings.append(Finding("transient", everywhere))
@@ -35,7 +43,7 @@ def check(last: Evaluated) -> Evaluated:
 def remarks_on(last: Windowed) -> list[str]:
     """What concerns the run as a whole, as far as its reduction has come."""
     transient = last.windows.method == "transient"
-    remarks = [*last.run.warnings, *last.windows.warnings]
+    remarks = [*last.run.warnings, *last.windows.warnings, *alarm_remarks(last.run)]
     remarks += last.section.remarks(transient=transient)
     if isinstance(last, Evaluated):
         spikes = last.sample.spikes
@@ -59,16 +67,39 @@ def _check_sensors(last: Evaluated) -> Iterator[Finding]:
         yield Finding("no_uncertainty", everywhere, f"none is given for {', '.join(exact)}")
 
 
+def _check_ranges(last: Evaluated) -> Iterator[Finding]:
+    """A window's mean, or more of its readings than could be spikes, beyond the full scale."""
+    for name, mean in last.sample.means.items():
+        channel = last.bench.channels[name]
+        if channel.range is None:
+            continue
+        unit, is_temperature = channel.measured_unit, same_kind(channel.measured_unit, "K")
+        full_scale = _RANGE_MARGIN * abs(parse_quantity(channel.range, unit, difference=True).value)
+        scale = conversion(unit).scale
+        # A range in kelvins may be a span from 0 °C.
+        zero = ZERO_CELSIUS if is_temperature and not channel.differential else 0.0
+        zero += channel.offset_si
+        where = np.abs(mean - zero) > full_scale * scale
+        shown = mean.copy()
+        for point in np.flatnonzero(~where) if last.windows.method != "transient" else ():
+            rows = slice(last.windows.start[point], last.windows.stop[point])
+            readings = last.signals.read(name, rows)
+            beyond = readings[np.abs(readings - zero) > full_scale * scale]
+            if len(beyond) > max(1, (0.05 if is_temperature else 0.005) * len(readings)):
+                where[point], shown[point] = True, beyond[0]
+        reading = (shown[worst(shown, where)] - channel.offset_si - channel.zero_si) / scale
+        detail = f"{name} reads {reading:.4g} {unit} on a range of {channel.range}"
+        yield Finding("over_range", where, detail)
+
+
 def _check_steadiness(last: Evaluated) -> Iterator[Finding]:
     bench, windows = last.bench, last.windows
     if not windows.drift:
         return
     name, drift = _largest(windows.drift)
-    # The detector has judged its own windows, allowing for noise.
-    if windows.method != "automatic":
-        where = np.abs(drift) > bench.steady.max_drift.value
-        at = worst(drift, where)
-        yield Finding("drift", where, f"{name[at]} moves by {60 * drift[at]:+.2f} K/min")
+    where = (np.abs(drift) > bench.steady.max_drift.value) & np.logical_not(windows.vetted)
+    at = worst(drift, where)
+    yield Finding("drift", where, f"{name[at]} moves by {60 * drift[at]:+.2f} K/min")
     name, remaining = _largest(section_remaining(bench, windows))
     where = last.settling_dominates & (np.abs(remaining) > _SMALLEST_UNSETTLED)
     at = worst(remaining, where)

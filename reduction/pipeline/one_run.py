@@ -8,14 +8,19 @@ import pandas as pd
 from reduction.bench.conditions import SurfaceHistory, with_logged_pressure
 from reduction.bench.file import Bench
 from reduction.features import label_points
+from reduction.pipeline.burnout import find_burnouts
 from reduction.pipeline.checks import check, explain_flags, flags_column, remarks_on
 from reduction.pipeline.evaluation import evaluate
+from reduction.pipeline.events import LoggedEvent, logged_events, sleeps, sweep_steps
 from reduction.pipeline.measurement import channels_read, measurement_model
 from reduction.pipeline.stages import Averaged, Calibrated, Evaluated, Windowed
+from reduction.pipeline.steady_results import results_hold
+from reduction.points.runaways import describe_runaways
 from reduction.points.table import in_standard_order
 from reduction.sections.base import Section
 from reduction.steady import Selection, find_windows
 from reduction.steady.means import sample_plateaus, sample_ramp
+from rig.common.arrays import Mask
 from rig.common.errors import InputError
 from rig.runfile.run import Run
 from rig.signals.calibrated import Signals
@@ -29,10 +34,13 @@ class Reduction:
     windows: Selection
     remarks: list[str] = field(default_factory=list)
     details: dict[str, list[str]] = field(default_factory=dict)  # the particulars of each flag
+    events: list[LoggedEvent] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
-        return self.remarks + explain_flags(self.points, self.details)
+        return (
+            self.remarks + describe_runaways(self.points) + explain_flags(self.points, self.details)
+        )
 
 
 def bench_of(run: Run) -> Bench:
@@ -65,12 +73,12 @@ def reduce_run(
     windowed = cut_into_windows(calibrated, windows)
     if not len(windowed.windows):
         no_points = in_standard_order(pd.DataFrame(), windowed.section.needs_pool)
-        return Reduction(no_points, windowed.windows, remarks_on(windowed))
+        return Reduction(no_points, windowed.windows, remarks_on(windowed), {}, logged_events(run))
     averaged = average_windows(windowed)
     modelled = measurement_model(averaged)
     evaluated = evaluate(modelled)
     checked = check(evaluated)
-    return _labelled(checked)
+    return _labelled(find_burnouts(checked))
 
 
 def choose_windows(run: Run, bench: Bench, surfaces: SurfaceHistory | None = None) -> Selection:
@@ -96,12 +104,18 @@ def calibrate_readings(
 def cut_into_windows(last: Calibrated, given: Selection | None = None) -> Windowed:
     if given is not None:
         return Windowed(**vars(last), windows=given)
+
+    def judge_results(windows: Selection) -> Mask:
+        return results_hold(measurement_model(average_windows(cut_into_windows(last, windows))))
+
     steady = find_windows(
         last.run.time,
         watched_signals(last.run, last.bench),
         last.bench.steady,
         marks=[event.time for event in last.run.events if event.kind == "mark"],
-        breaks=last.surfaces.breaks(last.signals),
+        breaks=[*last.surfaces.breaks(last.signals), *sweep_steps(last.run)],
+        pauses=sleeps(last.run),
+        results_hold=judge_results if last.section.needs_pool else None,
     )
     steady = replace(steady, left_out=last.bench.steady.exclude)
     return Windowed(**vars(last), windows=last.section.windows(last.signals, steady))
@@ -125,7 +139,7 @@ def _labelled(last: Evaluated) -> Reduction:
         if finding.detail and finding.where.any():
             details.setdefault(finding.flag, []).append(finding.detail)
     points = label_points(points) if section.needs_pool else points
-    return Reduction(points, last.windows, remarks_on(last), details)
+    return Reduction(points, last.windows, remarks_on(last), details, logged_events(last.run))
 
 
 def _section(bench: Bench) -> Section:

@@ -61,6 +61,7 @@ def describe(batch: Batch) -> dict[str, Any]:
                 "bench": benches.index(each.bench.text),
                 "windows": each.reduction.windows.method,
                 "points": len(each.reduction.points),
+                "events": each.reduction.events,
             }
             for each in batch.inputs
         ],

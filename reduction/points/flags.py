@@ -30,6 +30,16 @@ FLAGS = {
         unusable=True,
     ),
     "no_result": Flag("Readings that the result needs are missing or impossible.", unusable=True),
+    "over_range": Flag(
+        "A reading lies beyond its instrument's `range`, so it was mistyped or cannot be trusted. "
+        "Correct it in a campaign file, or correct `range`.",
+        unusable=True,
+    ),
+    "implausible": Flag(
+        "The point is far beyond what its fluid can do. Look for a wrong unit or a slipped digit "
+        "in the power, the heater's size (a radius for a diameter?) or the conductivity, and "
+        "check the fluid."
+    ),
     "low_superheat": Flag(
         "The superheat is within its own error of zero, so the band of α has no upper end. "
         "Calibrate the wall sensors against the liquid's."

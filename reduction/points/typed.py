@@ -6,7 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from reduction.points.headers import in_standard_units
+from reduction.points.plausibility import implausible
 from rig.common.errors import warn
+from rig.common.frames import words
+from rig.common.wording import counted
 
 _LARGEST_CREDIBLE = {
     "gap_m": (0.45, "in metres"),
@@ -39,10 +42,20 @@ def completed(points: pd.DataFrame, path: Path) -> pd.DataFrame:
     ratio = (q / dT).where((q > 0) & (dT > 0))
     if mismatched := int(((alpha / ratio - 1).abs() > _ALPHA_MISMATCH).sum()):
         warn(f"{path}: in {mismatched} rows alpha_W_m2K is not q_W_m2/dT_K. Check their units.")
-    if "fluid" in points and (best := alpha.fillna(ratio).max()) < _SMALLEST_CREDIBLE_ALPHA:
-        warn(f"{path}: α is at most {best:.3g} W/(m² K), too low for a liquid. Is q_W_m2 in W/m²?")
-    return points.assign(
+    points = points.assign(
         q_W_m2=q.fillna(alpha * dT),
         dT_K=dT.fillna(q / alpha.where(alpha > 0)),
         alpha_W_m2K=alpha.fillna(ratio),
     )
+    if "fluid" in points:
+        _warn_if_implausible(points, path)
+    return points
+
+
+def _warn_if_implausible(points: pd.DataFrame, path: Path) -> None:
+    if (best := points["alpha_W_m2K"].max()) < _SMALLEST_CREDIBLE_ALPHA:
+        warn(f"{path}: α is at most {best:.3g} W/(m² K), too low for a liquid. Is q_W_m2 in W/m²?")
+    elif not words(points, "flags").str.contains("implausible").any():
+        for where, detail in implausible(points):
+            count = counted(int(where.sum()), "implausible point(s)")
+            warn(f"{path}: {count}: {detail}. Check the units and the fluid.")

@@ -12,6 +12,7 @@ from reduction.steady.settling import Approach, drift_noise, drifts, fit_approac
 from rig.common.arrays import Array, Indices, Mask
 
 _LENGTHS = (1, 1.5, 2, 3, 4, 6, 8)  # in windows; noise and wobble call for the longer ones
+_CREEP = 2.5  # times the limits of drift and of settling
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,25 @@ def judge(bins: Bins, steps: Steps, window: float, limit: float) -> Candidates:
     best = {groups[index]: index for index in np.argsort(steady, kind="stable").tolist()}
     repeated = np.array([best[group] != index for index, group in enumerate(groups)])
     return Candidates(first, steps.stop, steady, repeated, drift, excess, approach)
+
+
+def creeping(bins: Bins, steps: Steps, found: Candidates, window: float, limit: float) -> Mask:
+    """The plateaus that failed only narrowly, near the end of a step.
+
+    A ramp has not slowed down, and a pause in a long approach has far to go. A sensor that
+    creeps at one rate up to the run's end approaches nothing, so what remains of it is not asked.
+    """
+    rate = np.abs(found.drift)
+    first, last = steps.began, steps.stop - 1
+    read = bins.present[:, first] & bins.present[:, last]
+    come = np.abs((bins.values[:, last] - bins.values[:, first]) * read).T
+    mean_rate = come / (bins.time[last] - bins.time[first])[:, None]
+    slowed = mean_rate.max(axis=1) > 2 * rate.max(axis=1)
+    remaining, u = found.approach.remaining(np.zeros(len(first)))
+    far = np.abs(remaining) - 2 * u > _CREEP * limit * window
+    far &= (np.abs(mean_rate - rate) > rate / 4) | (steps.stop < len(bins))[:, None]
+    narrowly = ((rate < _CREEP * limit) & ~far).all(axis=1)
+    return np.asarray(~found.steady & ~found.repeated & slowed & narrowly)
 
 
 def _same_level(one: Plateau, other: Plateau, resolution: float) -> bool:

@@ -10,9 +10,19 @@ from reduction.steady.wording import clock, stretch
 from rig.common.arrays import Array, Indices
 from rig.common.wording import counted
 
+_GAP_IN_PERIODS = 5
+
 
 def as_pairs(pairs: Sequence[tuple[int, int]]) -> Indices:
     return np.array(sorted(set(pairs)), np.intp).reshape(-1, 2)
+
+
+def after_gaps(time: Array, window: float) -> Indices:
+    """The rows that follow a gap of over a window, unless the rows around are as far apart."""
+    steps = np.diff(time)
+    long = np.flatnonzero(steps > window)
+    before, after = steps[np.maximum(long - 1, 0)], steps[np.minimum(long + 1, len(steps) - 1)]
+    return long[steps[long] > _GAP_IN_PERIODS * np.minimum(before, after)] + 1
 
 
 def usable_pieces(
@@ -55,7 +65,8 @@ def _longest_part(
     if (low, high) != (start, stop):
         kept = stretch(time[low] - time[0], time[high - 1] - time[0])
         warnings.append(
-            f"{label} meets an exclusion or a change of conditions. Only the rows {kept} are used."
+            f"{label} meets an exclusion, a gap in the log or a change of conditions. "
+            f"Only the rows {kept} are used."
         )
     return [(low, high)]
 
@@ -78,7 +89,7 @@ def tail_window(pieces: Indices, rows: int, warnings: list[str]) -> Indices:
     """The last `rows` rows that are not excluded."""
     start, stop = pieces[-1].tolist()
     if stop - start < rows:
-        since = " since the last exclusion or change of conditions" if start else ""
+        since = " since the last exclusion, gap or change of conditions" if start else ""
         warnings.append(
             f"tail_rows is {rows}, but the log has only {counted(stop - start, 'row(s)')}{since}."
         )
@@ -93,10 +104,10 @@ def marked_windows(
     following = np.inf
     for mark in sorted(marks, reverse=True):
         label = f"The mark at {clock(mark - time[0])}"
-        if following - mark < window:
+        start, stop = time.searchsorted([mark - window, mark], "right").tolist()
+        if following - mark < window and stop > found[-1][0]:
             warnings.append(f"{label} is replaced by the next, less than a window later.")
             continue
-        start, stop = time.searchsorted([mark - window, mark], "right").tolist()
         if part := _longest_part(time, pieces, start, stop, label, warnings):
             found += part
             following = mark

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from reduction.steady.automatic import find_steps, judge
 from reduction.steady.bins import Bins, condense
+from reduction.steady.given import after_gaps, as_pairs
 from reduction.steady.settings import SteadySettings
 from reduction.steady.settling import drifts, fit_approach
 from reduction.steady.windows import effective_window
@@ -40,7 +42,8 @@ def steadiness(
         return Steadiness(False, "Waiting for readings.")
     time = np.asarray(time, float)
     window, limit = effective_window(time, settings), settings.max_drift.value
-    bins = condense(time, temperatures, np.array([[0, len(time)]]), window)
+    pieces = as_pairs(list(pairwise([0, *after_gaps(time, window).tolist(), len(time)])))
+    bins = condense(time, temperatures, pieces, window)
     if not bins.names or time[-1] - bins.time[-1] > window / 2:
         return Steadiness(False, "No temperature is being read.")
     if (lacking := window - bins.covered[-1]) > 0:

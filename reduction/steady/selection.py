@@ -1,13 +1,13 @@
 """The rows chosen to become points."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal, Self
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from reduction.steady.settings import Spans
-from rig.common.arrays import Array, Indices
+from rig.common.arrays import Array, Indices, Mask
 
 Method = Literal["automatic", "marks", "windows", "tail_rows", "transient"]
 
@@ -29,9 +29,27 @@ class Selection:
     method: Method
     warnings: list[str] = field(default_factory=list)
     left_out: Spans = ()  # the bench file's `exclude`, for a window that may hold such rows
+    vetted: Mask | bool = False  # where the search has judged the drift, allowing for noise
 
     def __len__(self) -> int:
         return len(self.start)
+
+    def taken(self, which: Mask | Indices) -> Self:
+        """Some of the windows, or all in another order."""
+        return self._rebuilt([self], lambda arrays: arrays[0][which])
+
+    def joined(self, others: Sequence[Self]) -> Self:
+        return self._rebuilt([self, *others], np.concatenate)
+
+    def _rebuilt(self, parts: list[Self], combine: Callable[[list[Any]], Any]) -> Self:
+        arrays = {
+            name: combine([np.broadcast_to(getattr(part, name), len(part)) for part in parts])
+            for name in ("start", "stop", "vetted")
+        }
+        for figure in ("drift", "remaining", "u_remaining"):
+            each = [getattr(part, figure) for part in parts]
+            arrays[figure] = {name: combine([one[name] for one in each]) for name in each[0]}
+        return replace(self, **arrays)
 
     @classmethod
     def empty(cls, names: Iterable[str], method: Method, warnings: list[str]) -> Self:

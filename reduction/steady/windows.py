@@ -1,12 +1,14 @@
 """Choosing the windows of a run: as the user says, or else automatically."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from reduction.steady import given, wording
-from reduction.steady.automatic import Steps, find_steps, judge_with_second_chances
+from reduction.steady.automatic import Steps, creeping, find_steps, judge_with_second_chances
 from reduction.steady.bins import BINS_PER_WINDOW, Bins, condense, typical_period
+from reduction.steady.marks import FoundPlateaus, marked
 from reduction.steady.selection import Method, Selection
 from reduction.steady.settings import SteadySettings
 from reduction.steady.settling import drifts, fit_approach
@@ -24,13 +26,16 @@ def find_windows(
     *,
     marks: Sequence[float] = (),
     breaks: Sequence[float] = (),
+    pauses: Sequence[float] = (),
+    results_hold: Callable[[Selection], Mask] | None = None,
 ) -> Selection:
     """The windows of rows that become points.
 
     `temperatures` are in K with NaN for a missing reading, and each is fetched once. `marks` are
     the times up to which the operator saw the bench steady, and `breaks` those at which the
-    conditions changed, both on the clock of `time`. The settings' `windows` or `tail_rows` come
-    first, then marks, then the search for plateaus.
+    conditions changed, both on the clock of `time`. No window spans one of `pauses` or a long gap
+    in `time`, though a plateau may. The settings' `windows` or `tail_rows` come first, then marks,
+    then the search for plateaus. A plateau on which a sensor creeps counts if its `results_hold`.
 
     >>> time = np.arange(1800.0)
     >>> wall = np.where(time < 900, 380.0, 385.0)
@@ -45,13 +50,14 @@ def find_windows(
         return Selection.empty(temperatures, method, ["The run has no rows."])
     warnings: list[str] = []
     break_rows = time.searchsorted(np.sort(breaks))
-    pieces = given.usable_pieces(time, settings, break_rows, warnings)
+    window = effective_window(time, settings)
+    resumed = np.append(given.after_gaps(time, window), time.searchsorted(pauses))
+    pieces = given.usable_pieces(time, settings, np.append(break_rows, resumed), warnings)
     if not len(pieces):
         return Selection.empty(temperatures, method, [*warnings, "Every row is excluded."])
     if method == "transient":
         return transient_windows(time, temperatures, settings, pieces, warnings)
 
-    window = effective_window(time, settings)
     if window > 1.1 * settings.window.value and method in ("automatic", "marks"):
         warnings.append(
             f"The window was lengthened to {wording.clock(window)}, to hold {_FEWEST_ROWS} rows."
@@ -67,25 +73,31 @@ def find_windows(
     limit = settings.max_drift.value
     steps = find_steps(bins, break_bins, window, limit)
     figures = _measure(bins, rows, break_bins, steps, window)
+    vetted = np.zeros(len(rows), bool)
     if method in ("automatic", "marks"):
-        notes: list[str] = []
-        found, more = _search(bins, steps, time[0], window, limit, notes)
-        unmarked = ~_holds_a_mark(found, rows[:, 1])
+        notes = warnings if method == "automatic" else []
+        found = _search(bins, steps, time[0], window, limit, notes, results_hold)
+        has_mark, vetted = marked(found, rows[:, 1], figures[0], window, limit)
         if method == "automatic" or settings.marks == "add":
-            rows = np.concatenate([rows, found[unmarked, :2]])
-            figures = np.concatenate([figures, more[:, unmarked]], axis=1)
-            warnings += notes if method == "automatic" else []
-        elif unmarked.any():
-            warnings.append(_unmarked(time[found[unmarked, 1] - 1] - time[0]))
+            rows = np.concatenate([rows, np.column_stack([found.start, found.stop])[~has_mark]])
+            figures = np.concatenate([figures, found.figures[:, ~has_mark]], axis=1)
+            vetted = np.append(vetted, np.ones((~has_mark).sum(), bool))
+        elif not has_mark.all():
+            warnings.append(_unmarked(time[found.stop[~has_mark] - 1] - time[0]))
 
     order = np.argsort(rows[:, 0], kind="stable")
+    chosen = _selection(temperatures, bins, rows[order], figures[:, order], method)
+    return replace(chosen, warnings=warnings, vetted=vetted[order])
+
+
+def _selection(
+    names: Iterable[str], bins: Bins, rows: Indices, figures: Array, method: Method
+) -> Selection:
     drift, remaining, u_remaining = (
-        {name: np.zeros(len(rows)) for name in temperatures}
-        | dict(zip(bins.names, figure[order].T, strict=True))
+        {name: np.zeros(len(rows)) for name in names} | dict(zip(bins.names, figure.T, strict=True))
         for figure in figures
     )
-    start, stop = rows[order].T
-    return Selection(start, stop, drift, remaining, u_remaining, method, warnings)
+    return Selection(rows[:, 0], rows[:, 1], drift, remaining, u_remaining, method)
 
 
 def effective_window(time: Array, settings: SteadySettings) -> float:
@@ -134,35 +146,43 @@ def _step_began(steps: Steps, first: Indices) -> Indices:
 
 
 def _search(
-    bins: Bins, steps: Steps, origin: float, window: float, limit: float, notes: list[str]
-) -> tuple[Indices, Array]:
-    """Each steady plateau's rows (window's start and stop, its own start and stop) and figures."""
-    nothing = np.zeros((0, 4), np.intp), np.zeros((3, 0, len(bins.names)))
-    if not bins.names:
-        notes.append("Nothing is steady: no temperature channel has any readings.")
-        return nothing
-    found = None
-    if len(steps.stop):
-        steps, found = judge_with_second_chances(bins, steps, window, limit)
-    if found is None or not found.steady.any():
-        notes.append(wording.nothing_steady(bins, found, origin, window, limit))
-        return nothing
-    notes += wording.drifting_steps(bins, found, origin, limit)
+    bins: Bins,
+    steps: Steps,
+    origin: float,
+    window: float,
+    limit: float,
+    notes: list[str],
+    results_hold: Callable[[Selection], Mask] | None,
+) -> FoundPlateaus:
+    if not (bins.names and len(steps.stop)):
+        no_readings = "Nothing is steady: no temperature channel has any readings."
+        why = bins.names and wording.nothing_steady(bins, None, origin, window, limit)
+        notes.append(why or no_readings)
+        none, figures = np.zeros(0, np.intp), np.zeros((3, 0, len(bins.names)))
+        return FoundPlateaus(none, none, none, none, figures, figures[0])
+    steps, found = judge_with_second_chances(bins, steps, window, limit)
     duration = bins.time[found.stop - 1] - bins.time[found.first]
     figures = np.array([found.drift, *found.approach.remaining(duration)])
-    # The operator may mark a step a little after the end that the search gives it.
+    rows = np.column_stack([bins.start[found.first], bins.stop[found.stop - 1]])
+    if results_hold and (creeps := creeping(bins, steps, found, window, limit)).any():
+        doubtful = _selection([], bins, rows[creeps], figures[:, creeps], "automatic")
+        found.steady[creeps] = results_hold(doubtful)
+    if found.steady.any():
+        notes += wording.drifting_steps(bins, found, origin, limit)
+    else:
+        notes.append(wording.nothing_steady(bins, found, origin, window, limit))
+    reached = steps.earliest[steps.group.searchsorted(steps.group)]
     last = steps.stop[steps.group.searchsorted(steps.group, "right") - 1]
     grace = np.minimum(bins.time.searchsorted(bins.time[last - 1] + window), len(bins) - 1)
-    rows = [bins.start[found.first], bins.stop[found.stop - 1], bins.start[steps.began]]
     kept = found.steady & ~found.repeated
-    return np.column_stack([*rows, bins.stop[grace]])[kept], figures[:, kept]
-
-
-def _holds_a_mark(found: Indices, marks: Indices) -> Mask:
-    """A mark belongs to the first step that had not ended by then."""
-    owner = found[:, 3].searchsorted(marks)
-    owner, marks = owner[owner < len(found)], marks[owner < len(found)]
-    return np.isin(np.arange(len(found)), owner[marks > found[owner, 2]])
+    return FoundPlateaus(
+        start=rows[kept, 0],
+        stop=rows[kept, 1],
+        reached=bins.start[reached[kept]],
+        grace=bins.stop[grace[kept]],
+        figures=figures[:, kept],
+        noise=found.approach.noise[kept],
+    )
 
 
 def _unmarked(ends: Array) -> str:

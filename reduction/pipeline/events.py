@@ -1,0 +1,45 @@
+"""What a run's events mean for its reduction."""
+
+import numpy as np
+
+from reduction.steady.wording import clock
+from rig.runfile.run import Run
+
+_LONGEST_CLOCK_CORRECTION = 60.0  # s
+_SLEEP = ("system", "sleep")
+_MOST_ALARMS_TOLD = 3
+
+LoggedEvent = dict[str, float | str]
+
+
+def sweep_steps(run: Run) -> list[float]:
+    """When a sweep set a new power. Steps may be too small for the temperatures to show them."""
+    return [event.time for event in run.events if (event.kind, event.name) == ("system", "sweep")]
+
+
+def sleeps(run: Run) -> list[float]:
+    """When the computer woke up. Its own clock may have stood still, but the date has moved on."""
+    times = [event.time for event in run.events if (event.kind, event.name) == _SLEEP]
+    if run.utc[-1] - run.utc[0] - (run.time[-1] - run.time[0]) > _LONGEST_CLOCK_CORRECTION:
+        times += run.time[1:][np.diff(run.utc - run.time) > _LONGEST_CLOCK_CORRECTION].tolist()
+    return times
+
+
+def logged_events(run: Run) -> list[LoggedEvent]:
+    """The alarms, faults, notes and sleeps, ready for JSON. Times count from the first row."""
+    start = float(run.time[0])
+    return [
+        {"time_s": round(float(e.time) - start, 3), "kind": e.kind, "name": e.name, "text": e.text}
+        for e in sorted(run.events, key=lambda event: event.time)
+        if e.kind in ("alarm", "fault", "note") or (e.kind, e.name) == _SLEEP
+    ]
+
+
+def alarm_remarks(run: Run) -> list[str]:
+    """The first alarm of each kind, such as "runaway" or "trip"."""
+    first: dict[str, str] = {}
+    for event in sorted(run.events, key=lambda event: event.time):
+        if event.kind == "alarm" and not event.text.startswith("Cleared"):
+            said = f"An alarm sounded at {clock(event.time - run.time[0])}. {event.text}"
+            first.setdefault(event.name.partition(" ")[0], said)
+    return list(first.values())[:_MOST_ALARMS_TOLD]

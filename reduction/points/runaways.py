@@ -1,0 +1,34 @@
+"""The columns that tell of a runaway of the wall after a point."""
+
+import numpy as np
+import pandas as pd
+
+from reduction.steady.wording import clock
+from rig.common.frames import numbers
+
+# When the wall ran away, by how much, and the flux of the step at which it did.
+RUNAWAY_COLUMNS = ["t_runaway_s", "runaway_K", "q_runaway_W_m2"]
+
+
+def with_each_runaway_once(points: pd.DataFrame) -> pd.DataFrame:
+    """For a run that was reduced in parts: a runaway belongs to the last point before it."""
+    if RUNAWAY_COLUMNS[0] not in points:
+        return points
+    points = points.copy()
+    points.loc[points["t_start_s"].shift(-1) < points["t_runaway_s"], RUNAWAY_COLUMNS] = np.nan
+    return points
+
+
+def describe_runaways(points: pd.DataFrame) -> list[str]:
+    said = []
+    for row in np.flatnonzero(np.isfinite(numbers(points, "runaway_K"))):
+        point = points.iloc[row]
+        held, failed = point["q_W_m2"] / 1e3, point["q_runaway_W_m2"] / 1e3
+        bracket = (
+            f"between {held:.4g} and {failed:.4g}" if failed > 0 else f"at or above {held:.4g}"
+        )
+        said.append(
+            f"Burnout in {point['run']}: at {clock(point['t_runaway_s'])} the wall ran away by "
+            f"{point['runaway_K']:.0f} K. The critical heat flux lies {bracket} kW/m²."
+        )
+    return said
