@@ -1,5 +1,6 @@
 from .common.errors import DataWarning as DataWarning
 from .common.errors import InputError as InputError
+from .control.sweep import TripError as TripError
 from .convert.importing import load_input as load_input
 from .drivers.base import Identity as Identity
 from .drivers.base import Reading as Reading

@@ -44,7 +44,7 @@ def analyse(run: Run | Path, bench: Bench) -> Findings:
         max_drift=bench.steady.max_drift,
         marks="ignore" if bench.steady.marks == "ignore" else "add",
     )
-    verdict = steadiness(run.time, _watched(run, bench), settings)
+    verdict = steadiness(run.time, watched(run, bench), settings)
     section = bench.section
     # A kind that picks its own rows, such as a cooling curve, has no result for a moment.
     if section is None or type(section).windows is not Section.windows:
@@ -71,7 +71,8 @@ def _stored(run: Run, bench: Bench) -> Findings:
     return Findings(points=[_point(row, run) for row in _reduce(run, bench, steady)])
 
 
-def _watched(run: Run, bench: Bench) -> Signals:
+def watched(run: Run, bench: Bench) -> Signals:
+    """The temperatures by which steadiness is judged, also on a bench with no [section]."""
     if bench.section:
         return watched_signals(run, bench)
     names = [name for name, one in bench.channels.items() if same_kind(one.measured_unit, "K")]

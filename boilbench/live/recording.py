@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from boilbench.live.session import Session
+from boilbench.live.sweeping import Steps, Sweeping
 from reduction.bench.file import Bench
+from rig.control.sweep import TripError
 from rig.recording.sampling import Sampler
 from rig.runfile.layout import Rows
 from rig.runfile.reading import read_run
@@ -50,6 +52,10 @@ class Recording:
         """Say what the latest entry, or the one with this number, should have been."""
         self._session.operator.act("edit", "" if number is None else str(number), text)
 
+    def control(self, action: str, power: str = "") -> None:
+        """Steer a sweep: "off", "pause", "resume", "skip", "reset", "done", or "power" and one."""
+        self._session.operator.act(action, "", power)
+
     def stop(self) -> None:
         self._session.recorder.stop()
 
@@ -61,6 +67,7 @@ def record(
     duration: float | None = None,
     values: Mapping[str, str] | None = None,
     on_row: Callable[[Recording], None] | None = None,
+    sweep: Steps | None = None,
 ) -> Run:
     """Log to a new run file, as `boilbench log --no-page` does, and give the run.
 
@@ -71,6 +78,8 @@ def record(
     duration : s of real time. Without it, the run ends at Ctrl-C or when `on_row` stops it.
     values : conditions and manual readings that hold from the start, as `--set` takes them.
     on_row : called after each row with the `Recording`.
+    sweep : steps of power as `--sweep` takes them, or a dict of the keys of [sweep]. The run ends
+        with the sweep. If that is tripped, `TripError` is raised once the run file is closed.
 
     Returns
     -------
@@ -91,7 +100,9 @@ def record(
     if isinstance(bench, VirtualBench):
         speed = bench.speed
         bench = Bench.parse(bench.bench_text)
-    with Session(bench, Sampler(bench, speed), Path(path), values=values, page=False) as session:
+    sweeping = None if sweep is None else Sweeping(bench, sweep, speed)
+    source = sweeping.source if sweeping else Sampler(bench, speed)
+    with Session(bench, source, Path(path), values=values, page=False, sweep=sweeping) as session:
         recording = Recording(session)
 
         def after(rows: Rows) -> None:
@@ -101,4 +112,6 @@ def record(
 
         session.recorder.row_watchers.append(after)
         session.run(duration)
+    if session.failure:
+        raise TripError(session.failure)
     return read_run(Path(path))

@@ -1,6 +1,7 @@
 """A recording with everything around it: limits, live reduction, page, terminal and signals."""
 
 import logging
+import math
 import shlex
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from boilbench.live import terminal
 from boilbench.live.actions import Operator
@@ -30,6 +31,9 @@ from rig.recording.recorder import Recorder
 from rig.recording.source import Source
 from rig.runfile.run import Event
 
+if TYPE_CHECKING:
+    from boilbench.live.sweeping import Sweeping
+
 _USUAL_PORT = 8750
 _PAGE_SECONDS = 3.0  # an open page asks for the state more often than this
 
@@ -37,7 +41,8 @@ _PAGE_SECONDS = 3.0  # an open page asks for the state more often than this
 class Session:
     """Entering it checks everything that can be wrong, and only then makes the run file.
 
-    `page_port` 0 takes any free port, and None the usual one if it is free.
+    `page_port` 0 takes any free port, and None the usual one if it is free. With `sweep`,
+    `source` is that sweep's.
     """
 
     def __init__(
@@ -50,7 +55,9 @@ class Session:
         page: bool = True,
         page_port: int | None = None,
         earlier: Earlier | None = None,
+        sweep: "Sweeping | None" = None,
     ) -> None:
+        self.sweeping = sweep
         self.recorder = Recorder(bench, source, path)
         self.operator = Operator(bench, self.recorder)
         self.url = ""
@@ -68,6 +75,8 @@ class Session:
             stack.enter_context(self.recorder)
             self.monitor = Monitor(self._bench, self.recorder)
             self.recorder.event_watchers.append(self._note_alarm)
+            if self.sweeping:
+                self.operator.actions |= self.sweeping.join(self.monitor)
             worker = Worker(self._bench)
             self.analyst = Analyst(self.monitor, worker)
             self._terminal = terminal.Terminal(self.monitor, self.analyst, status=not self._page)
@@ -100,12 +109,20 @@ class Session:
         if self.url:
             tell(f"The live page is at {self.url}")
         tell(terminal.HELP)
+        if self.sweeping:
+            tell(terminal.SWEEP_HELP)
+            if duration is not None:
+                self.sweeping.sweep.cooling = math.inf
         printer = _in_background(self._terminal.keep_printing, self._ended)
         _in_background(self.analyst.keep_up, self._ended)
         _in_background(terminal.keep_listening, self.operator, self.monitor)
         if open_browser and self.url:
             server.show_in_browser(self.url)
-        self.recorder.run(duration)
+        try:
+            self.recorder.run(duration)
+        finally:
+            if self.sweeping:
+                self.sweeping.sweep.close()
         self.recorder.show(self.monitor.catch_up)
         self._ended.set()
         printer.join(1.0)
@@ -121,12 +138,19 @@ class Session:
             left_out = counted(len(findings.unmarked), "unmarked steady step(s)")
             text += f", without {left_out}." if findings.unmarked else "."
         text += f" Alarms: {', '.join(self._alarms)}." if self._alarms else " No alarm."
+        if self.sweeping and (unsettled := self.sweeping.sweep.unsettled):
+            text += f" Did not settle: {', '.join(map(str, unsettled))}."
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
         command = join(["boilbench", "review", str(review or self.recorder.path)])
         self._summary = {"text": text, "review": command}
         tell(printable(f"{text} To look it over: {command}"))
         if time.monotonic() - self._last_asked < _PAGE_SECONDS:
             self._summary_seen.wait(_PAGE_SECONDS)
+
+    @property
+    def failure(self) -> str:
+        """After `run`: why its sweep was tripped or may have left the heater on, or ""."""
+        return self.sweeping.sweep.failure if self.sweeping else ""
 
     def _note_alarm(self, event: Event) -> None:
         if event.kind == "alarm":
@@ -135,6 +159,7 @@ class Session:
     def _state(self, query: Mapping[str, Any]) -> dict[str, Any]:
         self._last_asked, summary = time.monotonic(), self._summary
         state = page_state(self.monitor, self.analyst, query.get("span", ""), self._earlier)
+        state["sweep"] = self.sweeping.state() if self.sweeping else None
         if summary:
             threading.Timer(0.2, self._summary_seen.set).start()  # once this answer has left
         return state | {"condition_keys": self.operator.conditions, "summary": summary}

@@ -22,6 +22,9 @@ HELP = (
     "Type `mark`, `note TEXT`, `NAME=VALUE`, `list`, `undo [N]`, `edit N TEXT`, `ack` for an "
     "alarm, or `stop` (or Ctrl-C)."
 )
+SWEEP_HELP = (
+    "For the sweep, type `off`, `pause`, `resume`, `skip`, `power 120 W`, `reset` or `done`."
+)
 
 _FIRST_STATUS_SECONDS = 2.0
 _STATUS_SECONDS = 10.0
@@ -74,7 +77,8 @@ class Terminal:
         while self._events:
             event = self._events.popleft()
             text = _LABELS.get(event.kind, "") + printable(describe_event(event))
-            tell(f"{self._stamp(event.time)}  {text}")
+            line = f"{self._stamp(event.time)}  {text}"
+            tell(_loud(line) if event.name == "sweep" and "turn the" in text.casefold() else line)
 
     def _stamp(self, moment: float) -> str:
         elapsed = moment - self._monitor.first_time
@@ -98,8 +102,8 @@ def obey(line: str, operator: Operator) -> None:
         tell("\n".join(map(printable, operator.entered())) or "Nothing has been entered.")
     elif command == "ack":
         tell(operator.act("acknowledge"))
-    elif command == "stop" and not rest:
-        operator.act("stop")
+    elif command in operator.actions and not equals and (command == "power" or not rest):
+        operator.act(command, text=rest)
     elif equals:
         operator.act("set", name.strip(), value)
     elif word:

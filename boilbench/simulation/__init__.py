@@ -1,5 +1,6 @@
 """The simulator's model of the bench that a bench file describes."""
 
+from dataclasses import replace
 from typing import Any
 
 from boilbench.simulation.pool import with_pool
@@ -15,6 +16,8 @@ def thermal_model(bench: Bench) -> ThermalModel:
     """The model with the file's fluid, pool, gap and section, as far as it gives them."""
     gap = bench.surface.gap
     model = ThermalModel(gap=gap.value if isinstance(gap, Quantity) else None)
+    if bench.heater and bench.heater.resistance:
+        model = replace(model, heater_resistance=bench.heater.resistance.value)
     return with_section(with_pool(model, bench), bench.section)
 
 

@@ -37,6 +37,16 @@ def with_pool(model: ThermalModel, bench: Bench) -> ThermalModel:
     )
 
 
+def expected_critical_flux(bench: Bench) -> float:
+    """Zuber's flux in W/m² for the bench's fluid and pressure, on a plain surface with no gap."""
+    if not (bench.fluid and bench.pool and isinstance(bench.pool.pressure, Quantity)):
+        raise InputError(
+            "The critical flux cannot be foreseen without a fluid and a constant pressure. "
+            "Say where you expect it, as in chf:1MW/m2 or chf:400W."
+        )
+    return float(zuber(saturation(bench.fluid, pressure=bench.pool.pressure.value)).item())
+
+
 def _state_above_the_liquid(model: ThermalModel, bench: Bench) -> Saturation:
     """At the stated pressure. Else an open vessel, or a closed one if the fluid is a gas in it."""
     if bench.pool and isinstance(bench.pool.pressure, Quantity):

@@ -28,21 +28,36 @@ _HOLDER_SHARE = 0.2  # of the wall's superheat, between a holder's pair of therm
 
 def with_section(model: ThermalModel, section: Section | None) -> ThermalModel:
     """Other kinds of section keep the plausible readings that the model gives by itself."""
+    area = heated_area(section) or model.area
     match section:
         case Rod():
-            area, probes = _rod(section)
+            probes = _rod(section, area)
         case Plate():
-            area, probes = _plate(section)
+            probes = _plate(section)
         case Tube():
-            area, probes = _tube(section, model)
+            probes = _tube(section, model)
         case _:
             return model
     if isinstance(section.power, VoltageAndCurrent):
         probes |= _supply(section.power, model.heater_resistance)
+        model = replace(model, lead_resistance=section.power.lead_resistance.value)
     if isinstance(section, Rod) and section.side_loss:
         probes = _room(section.side_loss.ambient, model) | probes
     model = replace(model, area=area, probes={**model.probes, **probes})
     return _with_loss(model, section.loss) if isinstance(section, ElectricSection) else model
+
+
+def heated_area(section: Section | None) -> float | None:
+    """The area in m² on which the flux is counted, for the kinds of section that have a heater."""
+    match section:
+        case Rod():
+            face = _area(section.face_diameter, section.face_area)
+            return face or _area(section.diameter, section.area)
+        case Plate():
+            return _area(section.diameter, section.area)
+        case Tube():
+            return math.pi * section.diameter.value * section.length.value
+    return None
 
 
 def fixed_power(section: Section | None) -> float:
@@ -52,23 +67,22 @@ def fixed_power(section: Section | None) -> float:
     return reading.value if isinstance(reading, Quantity) else 0.0
 
 
-def _rod(rod: Rod) -> tuple[float, dict[str, Probe]]:
+def _rod(rod: Rod, face: float) -> dict[str, Probe]:
     """Its sides lose nothing, whether or not the bench file allows for a loss."""
     section = _area(rod.diameter, rod.area)
-    face = _area(rod.face_diameter, rod.face_area) or section
-    return face, {
+    return {
         name: _through([(rod.conductivity, depth.value * face / section)])
         for name, depth in rod.depths.items()
     }
 
 
-def _plate(plate: Plate) -> tuple[float, dict[str, Probe]]:
+def _plate(plate: Plate) -> dict[str, Probe]:
     downwards = [(layer.conductivity, layer.thickness.value) for layer in reversed(plate.layers)]
     sensor = _through(downwards, plate.contact_resistance.value)
-    return _area(plate.diameter, plate.area), dict.fromkeys(plate.sensors, sensor)
+    return dict.fromkeys(plate.sensors, sensor)
 
 
-def _tube(tube: Tube, model: ThermalModel) -> tuple[float, dict[str, Probe]]:
+def _tube(tube: Tube, model: ThermalModel) -> dict[str, Probe]:
     diameter = tube.diameter.value
     # The flat layer that resists as much as the wall does, per unit of outer area.
     thickness = diameter / 2 * math.log(diameter / tube.sensor_diameter.value)
@@ -76,7 +90,7 @@ def _tube(tube: Tube, model: ThermalModel) -> tuple[float, dict[str, Probe]]:
     liquid = next(iter(model.probes.values()), constant(model.saturation))
     probes = dict.fromkeys(tube.sensors, sensor)
     probes |= dict.fromkeys(tube.differential, lambda state: sensor(state) - liquid(state))
-    return math.pi * diameter * tube.length.value, probes
+    return probes
 
 
 def _through(layers: Sequence[tuple[Solid, float]], contact: float = 0.0) -> Probe:

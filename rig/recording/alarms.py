@@ -24,10 +24,10 @@ class Alarms:
         self._standing: dict[str, Alarm] = {}
         self._lock = threading.Lock()
 
-    def sound(self, key: str, title: str, text: str) -> None:
-        """Raise an alarm, or bring its text up to date."""
+    def sound(self, key: str, title: str, text: str, *, again: bool = False) -> None:
+        """Raise an alarm, or bring its text up to date. With `again`, it is as if it were new."""
         with self._lock:
-            before = self._standing.get(key)
+            before = None if again else self._standing.get(key)
             new = before is None or not before.active
             seen = before is not None and before.active and before.acknowledged
             self._standing[key] = Alarm(key, title, text, acknowledged=seen)

@@ -11,15 +11,20 @@ import tomlkit
 
 from rig.common.errors import InputError, suggest
 from rig.drivers import DRIVERS, check_wiring
+from rig.drivers.supply.settings import as_supply
+from rig.drivers.supply.twin import VirtualSupply
 from rig.drivers.twin import VirtualInstrument
 from rig.drivers.wired import PortSettings
+from rig.simulator.heater import Circuit
 from rig.simulator.model import State, ThermalModel
 from rig.simulator.ports import ANY_FREE_PORT, Port, SocketPort, loopback_endpoint, terminal_port
 from rig.simulator.sensors import Sensors
 from rig.wiring.bench import Wiring
 
-INSTRUMENT_FAULTS = ("unplug", "silence", "slow", "garble", "echo")
-FAULTS = (*INSTRUMENT_FAULTS, "open")
+INSTRUMENT_FAULTS = ("unplug", "silence", "slow", "garble", "echo", "stuck")
+FAULTS = (*INSTRUMENT_FAULTS, "open", "short")
+HEATER = "heater"
+_FOLLOWING_SECONDS = 0.02
 FASTEST = 10_000.0
 
 
@@ -62,6 +67,7 @@ class VirtualBench:
                         "so this bench cannot be simulated."
                     )
                 self.instruments[name] = twin(settings, own, self._measure)
+        self.circuit = self._wire_heater(seed, noise)
 
     def __enter__(self) -> Self:
         for name in self.wiring.channels:
@@ -75,6 +81,10 @@ class VirtualBench:
                 port.start()
                 serving.callback(port.stop)
                 self.ports |= dict.fromkeys(names, port.url)
+            if self.circuit:
+                stopping = threading.Event()
+                threading.Thread(target=self._follow_supply, args=(stopping,), daemon=True).start()
+                serving.callback(stopping.set)
             self._serving = serving.pop_all()
         return self
 
@@ -96,6 +106,8 @@ class VirtualBench:
         with self._lock:
             before, self._clock = self._clock, time.monotonic()
             self._state = self.model.advance(self._state, (self._clock - before) * self._speed)
+            if self.circuit:
+                self._state = replace(self._state, power=self.circuit.power(self._state))
             return self._state
 
     @property
@@ -114,6 +126,8 @@ class VirtualBench:
 
     def set_power(self, watts: float) -> None:
         with self._lock:
+            if self.circuit and self.circuit.supply.switched:
+                raise InputError("the power is set by the supply, since a sweep has taken it over.")
             self._state = replace(self.state, power=_within("power in W", watts, 1e6))
 
     def set_gap(self, metres: float | None) -> None:
@@ -134,10 +148,14 @@ class VirtualBench:
         return self._sensors.true(channel, self.state)
 
     def fault(self, kind: str, target: str | None = None) -> None:
-        """Break a channel's wire ("open"), or give a fault to one instrument or to all."""
+        """Break ("open") a channel or the "heater", "short" the heater, or upset instruments."""
         if kind not in FAULTS:
             raise InputError(f"unknown fault '{kind}'. {suggest(kind, FAULTS)}")
-        if kind == "open":
+        if kind == "short" or (kind == "open" and target == HEATER and self.circuit):
+            if not self.circuit:
+                raise InputError("only a heater on a supply can fail. Name one under [heater].")
+            self.circuit.fault = kind
+        elif kind == "open":
             if target not in self.wiring.channels:
                 hint = suggest(target or "", self.wiring.channels)
                 raise InputError(f"'open' needs the name of a channel. {hint}")
@@ -150,13 +168,29 @@ class VirtualBench:
 
     def mend(self, target: str | None = None) -> None:
         """End the faults of an instrument or a channel, or all of them."""
-        known = [*self.instruments, *self.wiring.channels]
+        known = [*self.instruments, *self.wiring.channels, HEATER]
         if target is not None and target not in known:
             raise InputError(f"no instrument or channel '{target}'. {suggest(target, known)}")
         for name in known if target is None else [target]:
             self._sensors.broken.discard(name)
             if name in self.instruments:
                 self.instruments[name].faults.clear()
+            if name == HEATER and self.circuit:
+                self.circuit.fault = ""
+
+    def _wire_heater(self, seed: int, noise: float) -> Circuit | None:
+        name = self.wiring.heater.instrument if self.wiring.heater else None
+        if not name or not (settings := as_supply(self.wiring.instruments[name])):
+            return None
+        supply = VirtualSupply(settings, self.instruments[name].channels, self._measure)
+        circuit = Circuit(supply, self.model, seed, noise)
+        self.instruments[name], supply.meter = supply, lambda: circuit.measure(self.state)
+        return circuit
+
+    def _follow_supply(self, stopping: threading.Event) -> None:
+        """The model moves only when it is looked at, and a watchdog acts when nobody looks."""
+        while not stopping.wait(_FOLLOWING_SECONDS):
+            _ = self.state
 
     def _measure(self, channel: str) -> float:
         return self._sensors.measure(channel, self.state)

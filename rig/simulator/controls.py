@@ -12,6 +12,7 @@ HELP = """\
 power 150 W     set the heater             gap 2 mm | gap none   move the disc
 speed 20        model seconds per second   settle                skip to the steady state
 unplug | silence | slow | garble | echo [INSTRUMENT]             open CHANNEL
+open heater | short | stuck [SUPPLY]
 mend [NAME]     end faults                 status | help | quit"""
 _WORDS = ["power", "gap", "speed", "settle", "mend", "status", "help", "quit", *FAULTS]
 

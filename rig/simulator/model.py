@@ -34,7 +34,8 @@ class ThermalModel:
 
     The flux follows the heater's power with the time constant `heater_lag`. The wall stores
     `heat_capacity` per area and gives the pool what `curve` says. `loss` is the part of the
-    power, in W, that goes elsewhere. Channels without a probe get plausible ones.
+    power, in W, that goes elsewhere. Channels without a probe get plausible ones. Under a supply,
+    the heater's resistance rises by the part `resistance_coefficient` for each kelvin of superheat.
     """
 
     curve: BoilingCurve = field(default_factory=BoilingCurve)
@@ -45,6 +46,8 @@ class ThermalModel:
     gap: float | None = None
     heater_lag: float = 40.0
     heater_resistance: float = 25.0
+    resistance_coefficient: float = 1e-3
+    lead_resistance: float = 0.0
     heat_capacity: float = 7e4
     loss: Probe | None = None
     probes: Mapping[str, Probe] = field(default_factory=dict)

@@ -13,7 +13,7 @@ from rig.signals import thermocouples
 from rig.simulator.model import Probe, State, ThermalModel
 
 _TEMPERATURE_NOISE = 0.02  # K
-_RELATIVE_NOISE = 5e-4
+RELATIVE_NOISE = 5e-4
 _SENSOR_SPACING = 5e-3 / 390  # m²K/W: 5 mm of copper
 _ROOM = re.compile(r"amb|room|air|cjc?$|cold|junction", re.IGNORECASE)
 _POOL = re.compile(r"liq|pool|sat|water|vap|bath", re.IGNORECASE)
@@ -40,7 +40,7 @@ class Sensors:
             return math.nan
         value = self._probes[name](state)
         is_temperature = same_kind(self._channels[name].measured_unit, "K")
-        spread = _TEMPERATURE_NOISE if is_temperature else _RELATIVE_NOISE * abs(value)
+        spread = _TEMPERATURE_NOISE if is_temperature else RELATIVE_NOISE * abs(value)
         return self._reading(name, self._random[name].gauss(value, self._noise * spread), state)
 
     def _reading(self, name: str, value: float, state: State) -> float:

@@ -13,7 +13,9 @@ from rig.common.text import read_text
 from rig.common.units import same_kind
 from rig.drivers import InstrumentTable, check_wiring
 from rig.tables.options import TableOptions
+from rig.wiring.heater import HeaterSettings
 from rig.wiring.log import LogSettings
+from rig.wiring.sweep import SweepSettings
 
 
 class Wiring(Settings):
@@ -22,6 +24,8 @@ class Wiring(Settings):
     simulated: bool = False
     instruments: dict[str, InstrumentTable] = {}  # noqa: RUF012 (pydantic copies defaults)
     log: LogSettings = LogSettings()
+    heater: HeaterSettings | None = None
+    sweep: SweepSettings = SweepSettings()
     table: TableOptions = TableOptions()
     channels: dict[str, Channel]
 
@@ -84,6 +88,10 @@ class Wiring(Settings):
             self._check_cold_junctions(name)
         check_wiring(self.instruments, self.channels)
         self.log.upper_limits(self.channels)
+        if self.heater:
+            self.heater.check_instrument(self.instruments)
+            for name in self.heater.sensors or ():
+                self.require_channel("heater.sensors", name, "K")
         return self
 
     def _check_cold_junctions(self, name: str) -> None:

@@ -10,12 +10,17 @@ import typer
 
 from boilbench.cli.options.arguments import key_values
 from boilbench.cli.options.table import reads_logs
-from boilbench.text.console import say
+from boilbench.text.console import say, tell
 from rig.common.errors import InputError, warn
+from rig.common.wording import printable
 
 if TYPE_CHECKING:
     from boilbench.live.earlier import Earlier
+    from boilbench.live.sweeping import Sweeping
+    from reduction.bench.file import Bench
     from rig.tables.options import TableOptions
+
+_TRIPPED = 3
 
 
 @reads_logs
@@ -51,6 +56,27 @@ def command(
             "--set", metavar="KEY=VALUE", help="A condition (gap=2mm) or a manual reading (P=250W)."
         ),
     ] = None,
+    steps: Annotated[
+        str | None,
+        typer.Option(
+            "--sweep",
+            metavar="STEPS",
+            help="Step the heater through 50W,100W or 50W:250W:50W,down or 200kW/m2,chf; "
+            "or `bench` for the steps of [sweep].",
+        ),
+    ] = None,
+    min_time: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The least time for a step, such as 10min.")
+    ] = None,
+    max_time: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The longest. [default: 90min]")
+    ] = None,
+    degas: Annotated[
+        str | None, typer.Option(metavar="POWER:TIME", help="Degas first, as in 150W:30min.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the sweep's steps and duration, and stop.")
+    ] = False,
     no_page: Annotated[
         bool, typer.Option("--no-page", help="Show the essentials in the terminal instead.")
     ] = False,
@@ -87,17 +113,26 @@ def command(
     from rig.runfile.draft import check_new_run
     from rig.runfile.reading import read_run
 
-    for flag, number in (("--duration", duration), ("--speed", speed)):
-        if number is not None and not 0 < number < math.inf:
-            raise InputError(f"{flag} must be a number greater than zero, not {number:g}.")
+    _require_positive("--duration", duration)
+    _require_positive("--speed", speed)
     if replay is None and (speed is not None or table_options.model_fields_set):
         raise InputError(
             "--speed, --period and the other flags about tables apply only to --replay. "
             "Live logging takes its period from [log] in the bench file."
         )
+    flags = {"steps": steps, "min_time": min_time, "max_time": max_time, "degas": degas}
+    asked = {key: value for key, value in flags.items() if value is not None}
+    if (asked or dry_run) and (steps is None or replay):
+        raise InputError(
+            "--dry-run, --min-time, --max-time and --degas need --sweep, which does not go with "
+            "--replay. For the steps in the bench file, write --sweep bench."
+        )
     before = read_run(interrupted_run) if interrupted_run else None
     output = output or (interrupted_run and unused_name(interrupted_run))
     bench = Bench.load(bench_file) if bench_file else before is not None and bench_of(before)
+    sweep = _prepare_sweep(bench, asked, dry_run) if bench else None
+    if sweep and dry_run:
+        return
     if not (bench and output):
         raise InputError("Give the bench file and the new run file: log BENCH -o RUN.h5")
     check_new_run(output)
@@ -106,7 +141,7 @@ def command(
         earlier = earlier.continued(before, bench)
     source: Source
     if replay is None:
-        source = Sampler(bench)
+        source = sweep.source if sweep else Sampler(bench)
     else:
         from rig.convert.importing import load_input
 
@@ -119,11 +154,34 @@ def command(
         page=not no_page,
         page_port=page_port,
         earlier=earlier,
+        sweep=sweep,
     )
     with debug_log(debug_file), session:
         session.run(duration, open_browser=not no_browser)
         session.sum_up(campaign_file and _holding(campaign_file, output))
     say(f"Wrote {output}: {session.recorder.rows} rows.")
+    if session.failure:
+        tell(printable(session.failure))
+        raise typer.Exit(_TRIPPED)
+
+
+def _require_positive(flag: str, number: float | None) -> None:
+    if number is not None and not 0 < number < math.inf:
+        raise InputError(f"{flag} must be a number greater than zero, not {number:g}.")
+
+
+def _prepare_sweep(bench: Bench, asked: dict[str, str], dry_run: bool) -> Sweeping | None:
+    if not asked:
+        if bench.sweep.steps:
+            tell("The heater is left alone. To run the steps of [sweep], add --sweep bench.")
+        return None
+    from boilbench.live.sweeping import Sweeping
+    from boilbench.text.sweep import say_plan
+
+    sweep = Sweeping(bench, asked)
+    if dry_run:
+        say_plan(sweep.plan, sweep.sensors, supplied=sweep.is_supplied)
+    return sweep
 
 
 def _from_campaign(path: Path) -> Earlier:

@@ -77,7 +77,7 @@ def command(
     end = [f"{_seconds('--duration', duration)}: quit"] if duration else []
     cues = controls.schedule(steps.split(",") if steps else [], each, [*(at or []), *end])
     controls.rehearse(virtual, cues)
-    _start_steady(virtual, power or ("0" if steps else None), gap)
+    _start_steady(virtual, power or ("0" if steps or virtual.circuit else None), gap)
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
     with (
         stopped_by_signals(lambda: typed.put("quit")),

@@ -3,6 +3,7 @@
 import { COLOURS, GREY, drawCurve, drawTrend } from "./charts.js";
 import { $, ask, coloured, element, question, showLegend, showList } from "./dom.js";
 import { clock, decimalsFor, fixed, significant } from "./format.js";
+import { showSweep, wireSweep } from "./sweep.js";
 
 const REFRESH_MS = 1000;
 const hiddenChannels = new Set();
@@ -40,7 +41,7 @@ function showAlarms() {
   showList("#alarms", state.alarms, ({ title, text }) =>
     element("li", {}, element("b", {}, title), text),
   );
-  if (ringing) beep();
+  if (ringing || (state.sweep?.prompt && !state.summary)) beep();
 }
 
 function beep() {
@@ -213,6 +214,7 @@ async function refresh() {
   if (!trouble) {
     // The charts come last, since they take the room that the rest leaves.
     const parts = [showSummary, showAlarms, showHeader, showSide, showResults, showChannels, showCurve];
+    showSweep(state.sweep);
     for (const show of parts) show();
     return;
   }
@@ -224,6 +226,8 @@ $("#mark").onclick = () => act("mark");
 $("#stop").onclick = async () => (await question("End this run?", "Stop recording")) && act("stop");
 $("#condition select").onchange = suggestValues;
 $("#acknowledge").onclick = () => act("acknowledge");
+wireSweep(act);
+sends($("#power"), "power");
 sends($("#note"), "note");
 sends($("#condition"), "set", () => $("#condition select").value);
 for (const button of $("#spans").children) {

@@ -38,6 +38,7 @@ def _no_query(command: str) -> str:
 
 class ScpiSettings(PortSettings):
     preset: Annotated[str | None, preset_among(PRESETS)] = None
+    output: int | None = Field(default=None, ge=1, le=9)  # of a supply that has several
     queries: dict[str, Query] = Field(default_factory=dict)
     setup: list[Annotated[str, AfterValidator(_no_query)]] = Field(default_factory=list)
     terminator: Literal["LF", "CR", "CRLF"] = "LF"
@@ -55,6 +56,8 @@ class ScpiSettings(PortSettings):
     def _has_queries(self) -> Self:
         if self.preset is None and not self.queries:
             raise InputError(f"give a `preset` ({', '.join(PRESETS)}) or `queries`.")
+        if self.output and self.preset != "supply":
+            raise InputError('`output` goes only with preset = "supply".')
         return self
 
     def line(self) -> dict[str, Any]:

@@ -31,6 +31,8 @@ CASES = {
     "WT310": ('driver = "scpi", preset = "WT310"', *KILOWATTS),
     "GPM-8213": ('driver = "scpi", preset = "GPM-8213"', *KILOWATTS),
     "supply": ('driver = "scpi", preset = "supply"', *KILOWATTS),
+    "supply's second output": ('driver = "scpi", preset = "supply", output = 2', *KILOWATTS),
+    "Genesys": ('driver = "supply", preset = "Genesys"', *KILOWATTS),
     "34970A": (
         'driver = "scpi", preset = "34970A"',
         'input = 101, unit = "K", thermocouple = "K"',

@@ -1,0 +1,34 @@
+// The strip of a sweep: where it is, and its controls.
+
+import { $, question } from "./dom.js";
+import { clock } from "./format.js";
+
+function remark({ prompt, tripped, paused, running, step_left_s, left_s }) {
+  if (prompt) return prompt;
+  if (tripped) return "Tripped. It stays off until you reset it.";
+  if (paused) return "Paused";
+  if (!running || left_s === null) return "";
+  return `About ${clock(step_left_s)} left in this step, ${clock(left_s)} in all`;
+}
+
+export function showSweep(sweep) {
+  $("#sweep").hidden = !sweep;
+  if (!sweep) return;
+  $("#sweep").classList.toggle("prompting", Boolean(sweep.prompt));
+  $("#step").textContent = sweep.title;
+  $("#step-power").textContent = sweep.power;
+  $("#step-remark").textContent = remark(sweep);
+  $("#done").hidden = !sweep.prompt;
+  $("#reset").hidden = !sweep.tripped;
+  $("#pause").hidden = !sweep.running || sweep.paused;
+  $("#resume").hidden = !sweep.running || !sweep.paused;
+  $("#skip").hidden = $("#power").hidden = !sweep.running;
+}
+
+export function wireSweep(act) {
+  for (const action of ["off", "pause", "resume", "skip", "done"]) {
+    $(`#${action}`).onclick = () => act(action);
+  }
+  $("#reset").onclick = async () =>
+    (await question("Have you found the cause, and checked the heater?", "Reset the trip")) && act("reset");
+}

@@ -1,0 +1,123 @@
+"""A sweep within a recording: `rig.control` joined to the limits and to reduction's steadiness."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from boilbench.live.analysis import watched
+from boilbench.live.monitor import Monitor
+from boilbench.simulation.pool import expected_critical_flux
+from boilbench.simulation.sections import heated_area
+from reduction.bench.file import Bench
+from reduction.steady import Steadiness, steadiness
+from rig.common.errors import InputError
+from rig.common.settings import validate
+from rig.common.units import same_kind
+from rig.control.guarded import patience_for
+from rig.control.heaters import HandHeater, SuppliedHeater
+from rig.control.plan import plan_sweep
+from rig.control.setup import guarding_sensors, make_heater
+from rig.control.sweep import Sweep
+from rig.control.trip import Interlock
+from rig.recording.sampling import Sampler
+from rig.wiring.instruments import make_drivers
+from rig.wiring.sweep import SweepSettings
+
+FROM_BENCH_FILE = "bench"
+_WINDOWS_JUDGED = 30
+_MOST_ROWS = 10_000
+
+Steps = str | Sequence[str] | Mapping[str, Any]
+
+
+class Sweeping:
+    """Making it refuses all that the bench file does not allow, and touches no instrument.
+
+    `asked` is the steps, or keys that replace those of [sweep]. Record from `source`, then `join`.
+    """
+
+    def __init__(self, bench: Bench, asked: Steps, speed: float = 1.0) -> None:
+        self._bench, self._period = bench, bench.log.period.value / speed
+        self.heater = make_heater(bench, self._period)
+        self.plan = plan_sweep(
+            _settings(bench, asked),
+            bench.heater,
+            area=heated_area(bench.section),
+            window=bench.steady.window.value,
+            critical_flux=lambda: expected_critical_flux(bench),
+        )
+        channels = bench.channels.items()
+        temperatures = [name for name, one in channels if same_kind(one.measured_unit, "K")]
+        usual = bench.section.watched() if bench.section else temperatures
+        self.sensors = guarding_sensors(bench, usual)
+        if not set(self.sensors) & set(bench.log.upper_limits(bench.channels)):
+            raise InputError(
+                "No sensor that guards the heater has an upper limit, since all read differences. "
+                f'Give one under [log], as in limits = {{ {self.sensors[0]} = "60 K" }}.'
+            )
+        drivers = make_drivers(bench)
+        self.is_supplied = isinstance(self.heater, SuppliedHeater)
+        if isinstance(self.heater, SuppliedHeater):
+            drivers[self.heater.supply.name] = self.heater.supply
+        self.source = Sampler(bench, speed, drivers)
+
+    def join(self, monitor: Monitor) -> dict[str, Callable[[str, str], str]]:
+        """Follow the rows that `monitor` checks. Gives the operator's actions."""
+        recorder, steady = monitor.recorder, self._bench.steady
+
+        def judge(since: float) -> Steadiness:
+            since = max(since, monitor.last_time - _WINDOWS_JUDGED * steady.window.value)
+            run = monitor.recent(since, _MOST_ROWS)
+            return steadiness(run.time, watched(run, self._bench), steady)
+
+        def check(_rows: object) -> None:
+            monitor.catch_up()  # holds this row against the limits
+            values = zip(self._bench.channels, monitor.latest.tolist(), strict=True)
+            sweep.check(float(monitor.last_time), dict(values))
+
+        interlock = Interlock(recorder.alarms, self.sensors, patience_for(self._period))
+        self.sweep = sweep = Sweep(self.plan, self.heater, recorder, interlock, judge)
+        recorder.row_watchers.append(check)
+        return {
+            "off": lambda *_: sweep.trip("Switched off by the operator."),
+            "reset": lambda *_: sweep.reset(),
+            "pause": lambda *_: sweep.pause(),
+            "resume": lambda *_: sweep.resume(),
+            "skip": lambda *_: sweep.skip(),
+            "power": lambda _, text: sweep.set_power(text),
+            "done": lambda *_: sweep.confirm(),
+        }
+
+    def state(self) -> dict[str, Any]:
+        """What the page shows."""
+        sweep, heater, step = self.sweep, self.heater, self.sweep.step
+        over = bool(sweep.tripped) or sweep.finished
+        prompt = ""
+        if isinstance(heater, HandHeater) and over and not heater.is_off:
+            prompt = "Turn the heater off"
+        elif isinstance(heater, HandHeater) and step and not sweep.reached:
+            prompt = f"Turn the heater to {step.watts:.4g} W"
+        if step:
+            power = str(step)
+        else:
+            power = "Switching off" if over and not heater.is_off else "Heater off"
+        step_left, left = (one if math.isfinite(one) else None for one in sweep.seconds_left())
+        return {
+            "title": "Sweep over" if sweep.finished else sweep.title,
+            "power": power,
+            "prompt": prompt,
+            "step_left_s": step_left,
+            "left_s": left,
+            "paused": sweep.paused,
+            "tripped": sweep.tripped,
+            "running": not over,
+        }
+
+
+def _settings(bench: Bench, asked: Steps) -> SweepSettings:
+    given = dict(asked) if isinstance(asked, Mapping) else {"steps": asked}
+    if given.get("steps") == FROM_BENCH_FILE:
+        del given["steps"]
+    kept = {key: getattr(bench.sweep, key) for key in ("min_time", "max_time")}
+    changed = validate(SweepSettings, kept | given, "The sweep")
+    return bench.sweep.model_copy(update={key: getattr(changed, key) for key in given})

@@ -1,0 +1,146 @@
+"""The guard: a process that owns the supply's port, and switches off unless it hears heartbeats.
+
+It has one life: off, heating, off. Only `_heat` switches on, and nothing leads back to it.
+Messages are pickled over its standard streams, which close when the recorder dies.
+"""
+
+import math
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from rig.control.supply import FAILURES, Measurement, Supply
+
+_LOOK_SECONDS = 0.05
+_RETRY_SECONDS = 0.3
+_TRYING_SECONDS = 3600.0  # to switch off, after the recorder has gone
+
+
+class Report(NamedTuple):
+    """`reason` says why it has stopped heating, and `off` that the supply has confirmed it."""
+
+    measured: Measurement | None = None
+    reason: str = ""
+    off: bool = False
+    trouble: str = ""
+
+
+class Guard:
+    """`patience` is the longest wait for a heartbeat, in s."""
+
+    def __init__(self, supply: Supply, patience: float, report: Callable[[Report], None]) -> None:
+        self._supply, self._patience, self._report = supply, patience, report
+        self._reason = ""  # the latch
+        self._volts: float | None = None
+        self._deadline = self._leave_by = math.inf
+        self._asked = False
+        self._news = threading.Event()
+
+    def hear(self, word: str, value: Any = None) -> None:
+        """Take a message, in any thread: "beat" with the volts wanted, "read", "off" or "end"."""
+        if word == "beat":
+            if time.monotonic() <= self._deadline:  # a late one does not count
+                self._deadline, self._volts = time.monotonic() + self._patience, value
+        elif word == "read":
+            self._asked = True
+        else:
+            self._reason = self._reason or value
+            if word == "end":
+                self._leave_by = time.monotonic() + _TRYING_SECONDS
+        self._news.set()
+
+    def run(self) -> None:
+        try:
+            self._heat()
+        except Exception as error:  # whatever it is, control is lost
+            self.hear("off", f"Control of the supply was lost: {str(error).rstrip('.')}.")
+        self._keep_off()
+
+    def _heat(self) -> None:
+        applied = None
+        while not self._reason:
+            self._wait()
+            if time.monotonic() > self._deadline:
+                self.hear("off", f"No readings were checked for {self._patience:.3g} s.")
+            if not self._reason and (volts := self._volts) is not None and volts != applied:
+                self._supply.set_voltage(volts)
+                if applied is None and not self._reason:
+                    self._supply.switch_on()
+                applied = volts
+            if not self._reason and self._asked:
+                self._asked = False
+                measured = self._supply.measure()
+                if applied is not None and not measured.on:
+                    self.hear(
+                        "off", "The supply's output went off, by its protection or its panel."
+                    )
+                self._report(Report(measured))
+
+    def _keep_off(self) -> None:
+        off, failures = False, 0
+        while time.monotonic() < self._leave_by and not (off and self._leave_by < math.inf):
+            if off and not self._asked:
+                self._wait()
+                continue
+            asked, self._asked = self._asked, False
+            measured, trouble = None, "its output is still on."
+            try:
+                if not off:
+                    self._supply.switch_off()
+                measured = self._supply.measure()
+                off = self._supply.is_off(measured)
+            except Exception as error:
+                trouble = str(error)
+                self._supply.disconnect()
+            if asked or off:  # unasked reports could fill the pipe to a frozen recorder
+                self._report(Report(measured, self._reason, off, trouble))
+            if not off:
+                failures += 1
+                # Every try feeds the watchdog, so now and then it is left to act.
+                hush = self._supply.watchdog and failures % 3 == 0
+                time.sleep(self._supply.ceilings.silence + 1 if hush else _RETRY_SECONDS)
+        if off:
+            self._supply.release()
+        self._supply.disconnect()
+
+    def _wait(self) -> None:
+        self._news.wait(_LOOK_SECONDS)
+        self._news.clear()
+
+
+def main() -> None:
+    orders = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    settings, ceilings, patience = pickle.load(orders)
+    supply = Supply(settings, ceilings)
+    try:
+        _send(supply.prepare())
+    except FAILURES as error:
+        _send(str(error))
+        return
+    guard = Guard(supply, patience, _send)
+
+    def listen() -> None:
+        with suppress(Exception):
+            while True:
+                guard.hear(*pickle.load(orders))
+        guard.hear("end", "The recorder has gone.")
+
+    def on_signal(*_: object) -> None:
+        threading.Thread(target=guard.hear, args=("end", "The guard was told to end.")).start()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, on_signal)
+    threading.Thread(target=listen, daemon=True).start()
+    guard.run()
+    os._exit(0)  # the listener may still be inside a read
+
+
+def _send(message: object) -> None:
+    with suppress(OSError):  # the recorder may be dead
+        os.write(sys.stdout.fileno(), pickle.dumps(message))

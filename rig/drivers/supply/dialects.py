@@ -1,0 +1,228 @@
+"""The commands of each family of DC supplies. No command for "off" is common to all.
+
+In a command, `{n}` is the output's number, `{address}` the supply's, and `{}` a value.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+
+class Setting(NamedTuple):
+    """A command, and the query that reads its value back."""
+
+    command: str
+    query: str
+
+
+def scpi(header: str) -> Setting:
+    return Setting(f"{header} {{}}", f"{header}?")
+
+
+@dataclass(frozen=True)
+class Watchdog:
+    """Switches the output off after `delay` seconds of silence. `needs` must be set for that."""
+
+    delay: Setting
+    state: Setting
+    needs: Mapping[Setting, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The defaults are plain SCPI. `models` is a pattern that the supply's identity must hold."""
+
+    models: str = ""
+    example: str = "supply"  # the model that the virtual twin claims to be
+    identify: str = "*IDN?"
+    volts: Setting = field(default=scpi("VOLT"))
+    amps: Setting = field(default=scpi("CURR"))
+    watts: Setting | None = None
+    over_voltage: Setting | None = None
+    on: str = "OUTP ON"
+    off: str = "OUTP OFF"
+    state: str = "OUTP?"
+    state_bit: int | None = None  # where the reply to `state` is a status word
+    measured_volts: str = "MEAS:VOLT?"
+    measured_amps: str = "MEAS:CURR?"
+    errors: str = "SYST:ERR?"
+    outputs: int = 1
+    select: str = ""  # before every command, since a person may select another output
+    greeting: str = ""  # on every connection, also for reading
+    take: str = ""  # before the first setting, and `release` after the last
+    release: str = ""
+    precautions: Mapping[Setting, str] = field(default_factory=dict)
+    watchdog: Watchdog | None = None
+    acknowledges: bool = False  # answers each setting by OK or a code
+    end: str = "\n"
+    gap: float = 0.0  # s between commands
+    baud: int = 9600
+
+
+PLAIN = "supply"
+_PROTECTED = Dialect(over_voltage=scpi("VOLT:PROT"))
+_Z_PLUS = Dialect(
+    models=r"\bZ\d+-",
+    example="Z60-14",
+    over_voltage=scpi("VOLT:PROT:LEV"),
+    on="OUTP 1",
+    off="OUTP 0",
+    greeting="INST:NSEL {address}",
+    take="SYST:ERR:ENAB",
+    precautions={scpi("OUTP:PON"): "0"},
+    gap=0.005,
+)
+
+DIALECTS = {
+    PLAIN: Dialect(outputs=9, select="INST:NSEL {n}"),
+    "E36300": replace(
+        _PROTECTED,
+        models=r"E363\d\d",
+        example="E36313A",
+        on="OUTP:STAT ON",
+        off="OUTP:STAT OFF",
+        state="OUTP:STAT?",
+        outputs=3,
+        select="INST:NSEL {n}",
+    ),
+    "N5700": replace(_PROTECTED, models=r"N57\d\d", example="N5768A", state="OUTP:STAT?"),
+    "N6900": replace(
+        _PROTECTED,
+        models=r"N69\d\d",
+        example="N6974A",
+        amps=scpi("CURR:LIM"),  # it takes CURR without complaint, and limits nothing
+        measured_amps="FETC:CURR?",
+        watchdog=Watchdog(scpi("OUTP:PROT:WDOG:DEL"), scpi("OUTP:PROT:WDOG")),
+    ),
+    "DP800": Dialect(
+        models=r"DP8\d\d",
+        example="DP832",
+        volts=scpi(":SOUR:VOLT"),
+        amps=scpi(":SOUR:CURR"),
+        over_voltage=scpi(":OUTP:OVP:VAL"),
+        on=":OUTP ON",
+        off=":OUTP OFF",
+        state=":OUTP?",
+        measured_volts=":MEAS:VOLT?",
+        measured_amps=":MEAS:CURR?",
+        errors=":SYST:ERR?",
+        outputs=3,
+        select=":INST:NSEL {n}",
+        precautions={scpi(":OUTP:OVP"): "ON"},
+        end="\r\n",
+    ),
+    "SPD1000X": Dialect(
+        models=r"SPD1\d\d\d",
+        example="SPD1305X",
+        volts=scpi("CH1:VOLT"),
+        amps=scpi("CH1:CURR"),
+        on="OUTP CH1,ON",
+        off="OUTP CH1,OFF",
+        state="SYST:STAT?",
+        state_bit=4,
+        measured_volts="MEAS:VOLT? CH1",
+        measured_amps="MEAS:CURR? CH1",
+        gap=0.1,
+    ),
+    "Genesys": Dialect(
+        models=r"GENH?\d",
+        example="GEN80-19",
+        identify="IDN?",
+        volts=scpi("PV"),
+        amps=scpi("PC"),
+        over_voltage=scpi("OVP"),
+        on="OUT ON",
+        off="OUT OFF",
+        state="OUT?",
+        measured_volts="MV?",
+        measured_amps="MC?",
+        errors="",
+        greeting="ADR {address}",
+        release="RMT LOC",
+        precautions={scpi("AST"): "OFF"},
+        acknowledges=True,
+        end="\r",
+        gap=0.005,
+    ),
+    "Z+": _Z_PLUS,
+    "GENESYS+": replace(
+        _Z_PLUS,
+        models=r"\bG(H|B|SP)?\d+-",
+        example="GH80-19",
+        watchdog=Watchdog(scpi("SYST:COMM:WATCH:TIM"), scpi("SYST:COMM:WATCH:STAT")),
+    ),
+    "EA": replace(
+        _PROTECTED,
+        models=r"PS[IB]? ?(9|10)\d\d\d",
+        example="PS 9080-50",
+        watts=scpi("POW"),
+        take="SYST:LOCK ON",
+        release="SYST:LOCK OFF",
+        precautions={scpi("SYST:CONF:OUTP:REST"): "OFF"},
+        # Its watchdog only ends remote control. What the output does then is a setting.
+        watchdog=Watchdog(
+            scpi("SYST:COMM:MON:TIM"), scpi("SYST:COMM:MON:ACT"), {scpi("POW:STAG:AFT:REM"): "OFF"}
+        ),
+    ),
+    "Aim-TTi": Dialect(
+        models=r"[CQ]PX\d",
+        example="CPX400DP",
+        volts=scpi("V{n}"),
+        amps=scpi("I{n}"),
+        over_voltage=scpi("OVP{n}"),
+        on="OP{n} 1",
+        off="OP{n} 0",
+        state="OP{n}?",
+        measured_volts="V{n}O?",
+        measured_amps="I{n}O?",
+        errors="EER?",
+        outputs=2,
+        release="LOCAL",
+    ),
+    "Korad": Dialect(
+        models=r"KORAD|RND|TENMA|VELLEMAN",
+        example="KORAD KA3005P",
+        volts=Setting("VSET1:{}", "VSET1?"),
+        amps=Setting("ISET1:{}", "ISET1?"),
+        on="OUT1",
+        off="OUT0",
+        state="STATUS?",
+        state_bit=6,
+        measured_volts="VOUT1?",
+        measured_amps="IOUT1?",
+        errors="",
+        end="",
+        gap=0.08,
+    ),
+    # Holding registers, written here as if they were commands.
+    "Riden": Dialect(
+        models=r"RD60\d\d",
+        example="RD6018",
+        volts=scpi("8"),
+        amps=scpi("9"),
+        over_voltage=scpi("82"),
+        on="18 1",
+        off="18 0",
+        state="18?",
+        measured_volts="10?",
+        measured_amps="11?",
+        errors="",
+        baud=115200,
+    ),
+}
+
+# By register 0 of a Riden: its name, and the volts and amperes of one count.
+RIDEN_MODELS = {
+    60061: ("RD6006", 0.01, 0.001),
+    60062: ("RD6006", 0.01, 0.001),
+    60065: ("RD6006P", 0.001, 0.0001),
+    60121: ("RD6012", 0.01, 0.01),
+    60181: ("RD6018", 0.01, 0.01),
+    60241: ("RD6024", 0.01, 0.01),
+}
+
+
+def riden_count(model: int, register: int) -> float:
+    """What one count of a register stands for."""
+    _, volts, amps = RIDEN_MODELS[model]
+    return {8: volts, 10: volts, 82: volts, 9: amps, 11: amps}.get(register, 1)
