@@ -106,6 +106,13 @@ class SuppliedHeater(Heater):
         self.supply, self._nominal = supply, settings.resistance.value
         self._start_cold()
 
+    def _start_cold(self) -> None:
+        self._resistance: float | None = None
+        self._volts, self._trim = 0.0, 1.0
+        self._now = self._changed = self._faulty_since = 0.0
+        self._readings: deque[Measurement] = deque(maxlen=_READINGS_PER_CORRECTION)
+        self._seen: Report | None = None
+
     @property
     def report(self) -> Report:
         return self.supply.guard.latest if self.supply.guard else Report()
@@ -155,13 +162,6 @@ class SuppliedHeater(Heater):
             self._trim = trim if abs(trim - 1) < _LARGEST_TRIM else self._trim
             self._correct()
         return ""
-
-    def _start_cold(self) -> None:
-        self._resistance: float | None = None
-        self._volts, self._trim = 0.0, 1.0
-        self._now = self._changed = self._faulty_since = 0.0
-        self._readings: deque[Measurement] = deque(maxlen=_READINGS_PER_CORRECTION)
-        self._seen: Report | None = None
 
     def _correct(self) -> None:
         watts, most = self.target or 0.0, self.supply.ceilings

@@ -91,8 +91,8 @@ def plan_sweep(
 def _search(watts: float, expected: float, finest: float, highest: float) -> list[Step]:
     """Each step goes a third of the way that is left, but no less than the part `finest`.
 
-    >>> [round(step.watts) for step in _search(100, 400, 0.05, 430)]
-    [200, 267, 311, 341, 361, 379, 398, 417, 430]
+    >>> [round(step.watts) for step in _search(130, 400, 0.1, 420)]
+    [220, 280, 320, 352, 387, 420]
     """
     steps: list[Step] = []
     while watts < highest and len(steps) <= MOST_STEPS:

@@ -15,6 +15,7 @@ from rig.recording.recorder import Recorder
 from rig.wiring.sweep import read_load
 
 _VERDICTS_PER_WINDOW = 12
+_VERDICTS_IN_A_ROW = 5  # so that a step which has only just passed leaves no doubtful point
 _ROWS_TO_REACH = 15  # and as many seconds, before a power that is not reached raises an alarm
 _CONFIRMING_SECONDS = 3.0
 _REMINDING_SECONDS = 30.0
@@ -70,6 +71,7 @@ class Sweep:
         self._now = self._began = self._next_verdict = 0.0
         self._steady_at = self._reached = self._stopped = math.nan
         self._rows_astray, self._held_at, self._remind_at = 0, 0.0, math.inf
+        self._steady_verdicts = 0
         self._lasted: list[float] = []
         self._lock, self._resetting = threading.RLock(), threading.Lock()
 
@@ -196,6 +198,7 @@ class Sweep:
         self.step, self.by_hand = own or self.plan.steps[self.place], own is not None
         self._began = self._next_verdict = self._held_at = self._now
         self._steady_at, self._reached, self._rows_astray = math.nan, math.nan, 0
+        self._steady_verdicts = 0
         self.heater.aim(self.step.watts)
         verb = "turn the heater to " * isinstance(self.heater, HandHeater)
         return self._say(f"{self.title}: {verb}{self.step}")
@@ -212,12 +215,14 @@ class Sweep:
             return
         verdict = self._judge(self._reached)
         self._steady_at = self._now + verdict.wait
-        if self.by_hand and verdict.steady:
+        self._steady_verdicts = self._steady_verdicts + 1 if verdict.steady else 0
+        steady = self._steady_verdicts >= _VERDICTS_IN_A_ROW
+        if self.by_hand and steady:
             self._recorder.add_event("mark", f"{step}, set by hand", "sweep")
             self._next_verdict = math.inf
         if self.paused or lasted < self.plan.settings.min_time.value:
             return
-        if verdict.steady or lasted >= self.plan.settings.max_time.value:
+        if steady or lasted >= self.plan.settings.max_time.value:
             self._end(step, lasted, verdict.steady)
 
     def _watch_power(self, step: Step) -> None:

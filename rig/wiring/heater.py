@@ -9,7 +9,7 @@ from pydantic import Field, StringConstraints
 from rig.common.errors import InputError, suggest
 from rig.common.settings import Settings, quantity
 from rig.common.units import Quantity
-from rig.drivers import InstrumentSettings
+from rig.drivers.base import InstrumentSettings
 
 _CURRENT_MARGIN = 1.1  # a cold heater draws more than a nominal one
 
