@@ -1,7 +1,13 @@
 from .film_tray import tray as tray
 from .fire.coated_body import coating as coating
+from .fire.droplet import droplet as droplet
+from .fire.gel import gel as gel
+from .fire.granules import granules as granules
 from .fire.layers import thin_body_roots as thin_body_roots
+from .fire.painted_body import intumescent as intumescent
+from .fire.room import room as room
 from .fire.screens import screen as screen
+from .fire.strip import strip as strip
 from .result import Design as Design
 from .swirl_nozzle import nozzle as nozzle
 from .vapour_chamber.calculator import chamber as chamber

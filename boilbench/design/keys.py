@@ -6,8 +6,10 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+from reduction.properties.tables import is_table
 from rig.common.errors import InputError, suggest, warn
 from rig.common.settings import read_quantity
 from rig.common.units import split_number
@@ -24,7 +26,8 @@ class Key:
     """Annotates a parameter. A `unit` of None means text, and "" a plain number.
 
     Numbers are positive unless `zero` allows that too. `words` may stand in place of a number,
-    and `read` takes over text that holds more than one quantity.
+    and `read` takes over text that holds more than one quantity. With `table`, so may a
+    table: a file's path, or a DataFrame.
     """
 
     unit: str | None
@@ -34,12 +37,13 @@ class Key:
     most: float = _LARGEST
     difference: bool = False
     words: tuple[str, ...] = ()
+    table: bool = False
     read: Callable[[str, "Key"], Any] | None = None
 
     def from_text(self, text: str) -> Any:
         if text.casefold() in self.words:
             return text.casefold()
-        if self.unit is None:
+        if self.unit is None or self._is_table(text):
             return text
         if self.words and text[:1].isalpha():
             raise InputError(f"'{text}' is not known. {suggest(text, self.words)}")
@@ -55,7 +59,15 @@ class Key:
             warn(f"Calculators give no error band, so the uncertainty in '{text}' is not used.")
         return read.value
 
+    def _is_table(self, value: Any) -> bool:
+        is_file = isinstance(value, str | Path) and (
+            is_table(str(value)) or Path(value).suffix == ".h5"
+        )
+        return self.table and (is_file or hasattr(value, "columns"))
+
     def check(self, value: Any) -> None:
+        if self._is_table(value):
+            return
         if isinstance(value, str) and value not in self.words:
             if self.words:
                 raise InputError(f"'{value}' is not known. {suggest(value, self.words)}")
@@ -81,6 +93,14 @@ class Key:
             raise InputError(f"{shown} is too large: the most is {self.most:g}.")
         if 0 < value < self.least:
             raise InputError(f"{shown} is too small: the least is {self.least:g}.")
+
+
+def read_several(text: str, key: Key) -> list[float]:
+    """Quantities with semicolons between them."""
+    values = [key.number(part.strip()) for part in text.split(";") if part.strip()]
+    if not values:
+        raise InputError("give at least one value.")
+    return values
 
 
 def keys_of(function: Callable[..., Any]) -> dict[str, tuple[Key, Any]]:
@@ -133,3 +153,10 @@ def refuse_without(needed: str, present: bool, **dependants: object) -> None:
     given = [name for name, value in dependants.items() if value is not None]
     if given and not present:
         raise InputError(f"{given[0]} has no effect without {needed}.")
+
+
+def needed_with(case: str, **keys: float | None) -> list[float]:
+    """The values of keys that are optional, except in this `case`."""
+    if missing := [name for name, value in keys.items() if value is None]:
+        raise InputError(f"{case} also needs: {', '.join(missing)}.")
+    return [value for value in keys.values() if value is not None]

@@ -22,7 +22,7 @@ class Design:
     `design["name"]` gives a value or a table. A value that does not exist, such as the time to
     a temperature that is never reached, is NaN. `in_range` is false where an equation was used
     outside the conditions that it was made for; `warnings` then says which. `simulated` is
-    true where the data or the fit that it rests on are.
+    true where the data or the fit that it rests on are. `notice` says what it must not be used for.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
@@ -31,6 +31,7 @@ class Design:
     in_range: bool = True
     simulated: bool = False
     lines: dict[str, Line] = field(default_factory=dict, repr=False)
+    notice: str = ""
 
     def __getitem__(self, name: str) -> Any:
         return self.tables[name] if name in self.tables else self.values[name]
@@ -56,4 +57,4 @@ class Design:
         """The document that `--json` prints."""
         tables = {name: table.to_dict("records") for name, table in self.tables.items()}
         trust = {"in_range": self.in_range, "simulated": self.simulated, "warnings": self.warnings}
-        return self.values | tables | trust
+        return self.values | tables | trust | ({"notice": self.notice} if self.notice else {})

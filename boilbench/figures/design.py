@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from boilbench.design.result import Design
@@ -14,23 +15,90 @@ from reduction.physics.drops import Spectrum
 def design_figure(name: str, design: Design) -> Figure:
     figure = new_figure(simulated=design.simulated)
     _DRAWERS[name](figure, design)
-    if not design.in_range:
-        figure.supxlabel("Partly outside the equations' range", x=0.99, ha="right", size=8)
+    notes = [design.notice, "" if design.in_range else "Partly outside the equations' range"]
+    if any(notes):
+        figure.supxlabel("\n".join(filter(None, notes)), x=0.99, ha="right", size=8)
     return figure
+
+
+# What goes under the temperatures of a history: the columns' ending, the label and the scale.
+_PANELS = {
+    "q_surface_W_m2": ("To the surface, W/m²", 1.0),
+    "heat_release_W": ("Heat release, MW", 1e-6),
+    "thickness_m": ("Thickness, mm", 1e3),
+    "radius_m": ("Radius, mm", 1e3),
+    "vapour_above_percent": ("Vapour above, %", 1.0),
+    "_kg_kg": ("By mass, %", 100.0),
+}
 
 
 def _history(figure: Figure, design: Design) -> None:
     history = design["history"]
-    panels = figure.subplots(1 + ("q_surface_W_m2" in history), sharex=True, squeeze=False)[:, 0]
-    temperatures = [name for name in history if name.startswith("T_")]
-    for name, colour, dashes in zip(temperatures[::-1], COLOURS, DASHES, strict=False):
-        label = name[2:-2].replace("_", " ")
-        panels[0].plot(history["time_s"], history[name], color=colour, ls=dashes, label=label)
-    dress(panels[0], "Time, s", "Temperature, °C").legend(fontsize=8.5, reverse=True)
-    if len(panels) > 1:
-        panels[0].set_xlabel("")
-        panels[1].plot(history["time_s"], history["q_surface_W_m2"], color=COLOURS[3])
-        dress(panels[1], "Time, s", "Flux to the surface, W/m²")
+    kinds = {"_C": ("Temperature, °C", 1.0)} | _PANELS
+    columns = {end: [name for name in history if name.endswith(end)] for end in kinds}
+    shown = [end for end in kinds if columns[end]]
+    figure.set_figheight(max(4.2, 2.1 * len(shown)))
+    for axes, end in zip(
+        figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0], shown, strict=True
+    ):
+        label, scale = kinds[end]
+        for name, colour, dashes in zip(columns[end][::-1], COLOURS, DASHES, strict=False):
+            title = name.removeprefix("T_").removesuffix(end).replace("_", " ").strip()
+            axes.plot(
+                history["time_s"], scale * history[name], color=colour, ls=dashes, label=title
+            )
+        if end == "vapour_above_percent":
+            _level(axes, design["limit_percent"], "flammability limit")
+        dress(axes, "Time, s" if end == shown[-1] else "", label)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize=8.5, reverse=True)
+
+
+def _level(axes: Axes, value: float, label: str) -> None:
+    axes.axhline(value, color=COLOURS[1], ls=DASHES[3], label=label)
+
+
+def _strip(figure: Figure, design: Design) -> None:
+    axes, table = figure.subplots(), design["profile"]
+    for name, colour, dashes in zip(
+        ("worst tilt", "level ground"), COLOURS[::2], DASHES, strict=False
+    ):
+        flux = table[f"q_{name.replace(' ', '_')}_W_m2"] / 1e3
+        axes.plot(
+            table["distance_m"],
+            flux,
+            color=colour,
+            ls=dashes,
+            label=f"fuel at its {name}" if "tilt" in name else name,
+        )
+    _level(axes, design["critical_flux_W_m2"] / 1e3, "ignition")
+    axes.axvspan(
+        0, design["width_m"], color="#eeeeee", zorder=0, label=f"strip, {design['width_m']:.3g} m"
+    )
+    dress(axes, "Distance from the flame, m", "Radiant flux, kW/m²").legend(fontsize=8.5)
+
+
+def _granules(figure: Figure, design: Design) -> None:
+    if "history" in design.tables:
+        return _history(figure, design)
+    axes, table = figure.subplots(), design["profile"]
+    axes.plot(
+        table["depth_m"], table["vapour_above_percent"], color=COLOURS[0], label="above the layer"
+    )
+    _level(axes, design["limit_percent"], "flammability limit")
+    dress(axes, "Dry depth of granules, m", "Vapour by volume, %").legend(fontsize=8.5)
+    return None
+
+
+def _droplets(figure: Figure, design: Design) -> None:
+    if "history" in design.tables:
+        return _history(figure, design)
+    axes, table = figure.subplots(), design["spectrum"]
+    axes.plot(
+        table["range_m"], 100 * (1 - table["share_below"]), **series_style(0) | {"linestyle": "-"}
+    )
+    dress(axes, "Distance, m", "Mass in drops that get this far, %", log="x")
+    return None
 
 
 def _spectrum(figure: Figure, design: Design) -> None:
@@ -86,4 +154,10 @@ _DRAWERS: dict[str, Callable[[Figure, Design], None]] = {
     "nozzle": _spectrum,
     "coating": _history,
     "screen": _history,
+    "gel": _history,
+    "granules": _granules,
+    "droplet": _droplets,
+    "strip": _strip,
+    "room": _history,
+    "intumescent": _history,
 }

@@ -15,7 +15,7 @@ from rig.common.wording import readable
 
 _ROWS_SHOWN = 11
 _SIDE_BY_SIDE = 6
-_CURVES = ("history", "spectrum")
+_CURVES = ("history", "spectrum", "profile")
 
 
 def describe_keys(function: Callable[..., Design]) -> list[dict[str, Any]]:
@@ -49,6 +49,8 @@ def say_keys(function: Callable[..., Design], example: str) -> None:
         if words:
             names = " and ".join(name for name, (key, _) in keys.items() if key.words == words)
             say_paragraph(f"{names}: {', '.join(words)}", hanging=2)
+    if function.__name__ == "intumescent":
+        say("The source prints no constants of a paint, so those of the example are made up.")
     say("Any unit of the same kind serves. Quote a value that has spaces or brackets. For example:")
     say(f"  boilbench design {function.__name__} {example}")
 
@@ -76,6 +78,8 @@ def say_design(design: Design) -> None:
             say_table(first, rest)
             if begin + _SIDE_BY_SIDE < len(table):
                 say()
+    if design.notice:
+        say(f"\n{design.notice}")
 
 
 def _thinned(table: pd.DataFrame) -> pd.DataFrame:
@@ -103,12 +107,14 @@ def _unit(key: Key) -> str:
     if key.unit is None:
         return "text"
     unit = "degC" if key.unit == "K" and not key.difference else key.unit or "number"
-    return " or ".join([unit, *key.words])
+    return " or ".join([unit, *key.words, *["a file"] * key.table])
 
 
 def _default(key: Key, default: Any) -> str:
     if default is inspect.Parameter.empty:
         return "needed"
+    if isinstance(default, tuple):
+        return ";".join(_default(key, each) for each in default)
     if isinstance(default, float):
         return f"{default - ZERO_CELSIUS if _unit(key) == 'degC' else default:g}"
     return "" if default is None else str(default)

@@ -123,7 +123,7 @@ class Lumped(Section):
         found, own_rates = {}, one(np.nan)
         if windows.method != "transient":
             rows = map(slice, windows.start, windows.stop)
-            decays = [fit_decay(*self._readings(signals, each, windows.left_out)) for each in rows]
+            decays = [fit_decay(*self.readings(signals, each, windows.left_out)) for each in rows]
             for name in _FITTED:
                 pairs = [(getattr(each, name), getattr(each, f"u_{name}", 0.0)) for each in decays]
                 found[f"fitted {name}"] = Statistic(*np.array(pairs).T)
@@ -188,7 +188,7 @@ class Lumped(Section):
         excess = body - ambient
         return {"rate": -warming / excess, "excess": excess, "T_body": body, "T_ambient": ambient}
 
-    def _readings(self, signals: Signals, rows: slice, left_out: Spans) -> tuple[Array, ...]:
+    def readings(self, signals: Signals, rows: slice, left_out: Spans) -> tuple[Array, ...]:
         """Time, body and ambient. A sensor counts throughout or not at all, lest the mean jump."""
         sensors = np.array([signals.read(name, rows) for name in self.sensors])
         read = np.isfinite(sensors).sum(axis=1)
@@ -201,7 +201,7 @@ class Lumped(Section):
         return signals.time[rows], body, np.full_like(body, self.ambient.value)
 
     def _curves(self, signals: Signals, left_out: Spans) -> list[tuple[int, int]]:
-        _, body, ambient = self._readings(signals, slice(None), left_out)
+        _, body, ambient = self.readings(signals, slice(None), left_out)
         return find_decays(body - ambient)
 
     def _bare_rates(self, path: Path, signals: Signals, left_out: Spans) -> tuple[Array, float]:
@@ -212,7 +212,7 @@ class Lumped(Section):
             raise InputError(f"section.bare_run: {path} does not exist.")
         bare = signals.of(load_input(path, signals.wiring))
         curves = self._curves(bare, left_out)
-        decays = [fit_decay(*self._readings(bare, slice(*rows), left_out)) for rows in curves]
+        decays = [fit_decay(*self.readings(bare, slice(*rows), left_out)) for rows in curves]
         decays = [decay for decay in decays if np.isfinite(decay.rate)]
         if not decays:
             raise InputError(f"section.bare_run: {path} holds no curve that nears the ambient.")

@@ -17,6 +17,12 @@ CALCULATORS = {
     "nozzle": "drop sizes and flow of a swirl nozzle; fit of measured drops",
     "coating": "heating of a bare or coated body; time to a critical temperature",
     "screen": "how long one or two reflecting screens protect from a flame",
+    "gel": "how long a wet gel cools a hot wall, or lasts under its crust",
+    "granules": "depth of granules that keeps a fuel's vapour below its flammability limit",
+    "droplet": "lifetime and range of drops of salt solution in hot gas",
+    "strip": "width of a protective strip before a flame front; water or gel for it",
+    "room": "gas temperature, oxygen and products in a room fire",
+    "intumescent": "heating of a body under a swelling paint; fit of its constants",
 }
 EXAMPLES = {
     "chamber": '"load=50W;100W;200W" vapour=60degC evaporator_area=4cm2 condenser_area=36cm2 '
@@ -28,6 +34,23 @@ EXAMPLES = {
     "coating=plaster thickness=30mm critical=500degC",
     "screen": "flame=1000degC flame_emissivity=0.8 thickness=3mm gap=10mm capacity=2MJ/m3/K "
     "emissivity=0.2",
+    "gel": "thickness=3mm density=1250kg/m3 water=0.75 latent_heat=2MJ/kg capacity=5MJ/m3/K "
+    "wall=400degC wall_conductivity=1W/m/K wall_capacity=1MJ/m3/K gas=20degC alpha=10W/m2K "
+    "crust_conductivity=0.25W/m/K crust_capacity=0.25MJ/m3/K duration=4000s",
+    "granules": "fuel=octane temperature=20degC diffusivity_ratio=0.125 film=1m",
+    "droplet": "radius=1mm gas=1273K speed=25m/s salt=0.1 critical_salt=0.5",
+    "strip": "height=5m flame=1300K flame_emissivity=0.8 emissivity=0.8 critical_flux=12.6kW/m2 "
+    "burn_time=900s useful_share=0.1 gel_thickness=5mm gel_density=1250kg/m3 form=book",
+    "room": 'length=10m width=6m height=4m "opening_width=1m;1m" "opening_bottom=0m;1m" '
+    '"opening_top=2m;2m" wall_loss=20W/m2K emissivity=1 fuel=1000kg heat_of_combustion=13.8MJ/kg '
+    "fuel_enthalpy=0J/kg burning_rate=0.0145kg/m2/s efficiency=0.9 oxygen_demand=1.03 area=1m2 "
+    "area_rate=0.01m2/s area_growth=3e-4m2/s2 co2=0.203 co=0.0022 hcl=0.014 h2o=0.095 "
+    "duration=1000s",
+    "intumescent": "gas=fire alpha=25W/m2K emissivity=0.7 body=steel body_thickness=5mm "
+    "critical=500degC thickness=3mm coating_conductivity=0.3W/m/K coating_density=1200kg/m3 "
+    'coating_cp=1200J/kg/K "reactive=0.3;0.2" "reaction_time=1s;1s;1s" '
+    '"activation=1500K;2000K;2500K" "reaction_heat=1MJ/kg;0.5MJ/kg;1MJ/kg" '
+    '"gas_yield=0.2;0.3;0.3" gas_molar_mass=30g/mol softening=150degC vented_factor=0.8',
 }
 
 
@@ -48,7 +71,7 @@ def command(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Size a vapour chamber, film tray, nozzle, coating or screen."""
+    """Size a vapour chamber, film tray or nozzle, or estimate a protection from fire."""
     if name is None:
         _list_calculators(as_json)
         return

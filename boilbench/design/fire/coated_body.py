@@ -1,26 +1,30 @@
 """`design coating`: how fast a bare or coated body heats up or cools down."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
 
-import numpy as np
-import pandas as pd
-from scipy.constants import Stefan_Boltzmann, zero_Celsius
+from scipy.constants import Stefan_Boltzmann
 from scipy.special import ndtr
 
-from boilbench.design.fire.conduction import Exposure, Heating, Wall, heat, standard_fire
+from boilbench.design.fire.answer import history, new_design
+from boilbench.design.fire.conduction import LONGEST, Exposure, Heating, Wall, endless, heat
+from boilbench.design.fire.gas import GAS, GAS_FROM, HOTTEST, GasSource, choose_gas
 from boilbench.design.fire.layers import thin_body_roots, uneven_layer
-from boilbench.design.fire.materials import CONDUCTIVITY, CP, DENSITY, MATERIALS, choose_material
+from boilbench.design.fire.materials import (
+    CONDUCTIVITY,
+    CP,
+    DENSITY,
+    MATERIALS,
+    Medium,
+    choose_material,
+)
 from boilbench.design.keys import Key, calculator, refuse_without
 from boilbench.design.result import Design
 from reduction.properties.solids import Property, at
-from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError
 
-_LONGEST = 1e7  # s that a critical temperature is waited for
-_HOTTEST = 5000.0  # K
 _THIN_BIOT = 0.1
 _NAMES = tuple(MATERIALS)
 
@@ -28,14 +32,11 @@ _NAMES = tuple(MATERIALS)
 @calculator
 def coating(
     *,
-    gas: Annotated[
-        float | str,
-        Key("K", "the gas's temperature, or the ISO 834 fire", most=_HOTTEST, words=("fire",)),
-    ],
+    gas: Annotated[GasSource, GAS],
     alpha: Annotated[float, Key("W/(m^2*K)", "heat transfer coefficient of the face", most=1e7)],
     critical: Annotated[float | None, Key("K", "find when the body reaches this")] = None,
-    duration: Annotated[float | None, Key("s", "follow it for this long", most=_LONGEST)] = None,
-    start: Annotated[float, Key("K", "temperature at the start", most=_HOTTEST)] = 293.15,
+    duration: Annotated[float | None, Key("s", "follow it for this long", most=LONGEST)] = None,
+    start: Annotated[float, Key("K", "temperature at the start", most=HOTTEST)] = 293.15,
     model: Annotated[
         str, Key(None, "a thin body has one temperature", words=("thin", "massive"))
     ] = "thin",
@@ -62,11 +63,12 @@ def coating(
         float | None, Key("", "adds radiation between gas and face", zero=True, most=1)
     ] = None,
     rise_time: Annotated[float | None, Key("s", "time constant of the gas's own rise")] = None,
+    gas_from: Annotated[float | None, GAS_FROM] = None,
     back_alpha: Annotated[
         float | None, Key("W/(m^2*K)", "at the back; without it, insulated", zero=True, most=1e7)
     ] = None,
     back_gas: Annotated[
-        float | None, Key("K", "the gas there; without it, at `start`", most=_HOTTEST)
+        float | None, Key("K", "the gas there; without it, at `start`", most=HOTTEST)
     ] = None,
 ) -> Design:
     """Temperature history of a bare or coated body, and its time to a critical temperature.
@@ -78,16 +80,8 @@ def coating(
     >>> round(bare["time_to_critical_s"] / 60, 1)
     20.7
     """
-    if critical is None and duration is None:
-        raise InputError("Give critical, duration, or both.")
-    if critical == start:
-        raise InputError("critical equals start, so it is reached at once.")
-    thin = model == "thin"
-    if thin and body_thickness is None:
-        raise InputError("A thin body needs body_thickness. For an endless one, set model=massive.")
     refuse_without("body_thickness", body_thickness is not None, back_alpha=back_alpha)
     refuse_without("back_alpha", back_alpha is not None, back_gas=back_gas)
-    refuse_without("a constant gas temperature", gas != "fire", rise_time=rise_time)
     own = (coating_conductivity, coating_density, coating_cp)
     refuse_without(
         "thickness",
@@ -98,50 +92,54 @@ def coating(
         coating_cp=coating_cp,
         spread=spread,
     )
-    solid = choose_material(
-        "body", body, body_conductivity, body_density, body_cp, needs_conductivity=not thin
-    )
-    end = duration or _LONGEST
-    if body_thickness is None:
-        diffusivity = at(solid.conductivity, start) / at(solid.capacity, start)
-        body_thickness = 10 * math.sqrt(diffusivity * end)
+    design, around = new_design(), choose_gas(gas, start, rise_time, gas_from)
+    end = around.span(design, duration, LONGEST)
     layer = choose_material("coating", coating, *own) if thickness or spread else None
-    wall = Wall(layer, thickness or 0.0, solid, body_thickness, thin)
-    exposure = Exposure(
-        _gas(gas, start, rise_time),
-        alpha,
-        flux,
-        emissivity or 0,
-        back_gas or start,
-        back_alpha or 0,
+    of_body = (body_conductivity, body_density, body_cp)
+    wall = make_wall(
+        layer,
+        thickness or 0.0,
+        model,
+        body,
+        of_body,
+        body_thickness,
+        start,
+        end,
+        critical,
+        duration,
     )
-
-    design = Design()
+    exposure = Exposure(around, alpha, flux, emissivity or 0, back_gas or start, back_alpha or 0)
     even = _equivalent_layer(design, wall, spread, alpha, start) if spread else wall
     heating = heat(even, exposure, start, end, critical, stop_at_critical=duration is None)
-    if critical is not None:
-        _add_times(design, heating, wall, exposure, start, critical, duration)
-    design.add("T_body_end_C", heating.body[-1] - zero_Celsius, "body at the end", "°C")
-    design.add("T_face_end_C", heating.face[-1] - zero_Celsius, "outer face at the end", "°C")
-    _add_numbers(design, even, exposure, start)
-    design.tables["history"] = pd.DataFrame(
-        {
-            "time_s": heating.time,
-            "T_gas_C": exposure.gas(heating.time) - zero_Celsius,
-            "T_face_C": heating.face - zero_Celsius,
-            "T_body_C": heating.body - zero_Celsius,
-        }
+    add_heating(
+        design, even, exposure, heating, end, critical, radiates=emissivity is not None or flux > 0
     )
-    _check(design, even, exposure, heating, radiates=emissivity is not None or flux > 0)
+    _add_numbers(design, even, exposure, start)
     return design
 
 
-def _gas(gas: float | str, start: float, rise_time: float | None) -> Callable[[Array], Array]:
-    if isinstance(gas, str):
-        return standard_fire
-    if rise_time is None:
-        return lambda time: np.full_like(time, gas, dtype=float)
-    return lambda time: gas + (start - gas) * np.exp(-time / rise_time)
+def make_wall(
+    layer: Medium | None,
+    thickness: float,
+    model: str,
+    body: str | None,
+    own: tuple[Property | None, float | None, Property | None],
+    body_thickness: float | None,
+    start: float,
+    end: float,
+    critical: float | None,
+    duration: float | None,
+) -> Wall:
+    """From the keys of a body, with its `own` conductivity, density and specific heat."""
+    if critical is None and duration is None:
+        raise InputError("Give critical, duration, or both.")
+    if critical == start:
+        raise InputError("critical equals start, so it is reached at once.")
+    thin = model == "thin"
+    if thin and body_thickness is None:
+        raise InputError("A thin body needs body_thickness. For an endless one, set model=massive.")
+    solid = choose_material("body", body, *own, needs_conductivity=not thin)
+    return Wall(layer, thickness, solid, body_thickness or endless(solid, start, end), thin)
 
 
 def _equivalent_layer(
@@ -165,26 +163,36 @@ def _equivalent_layer(
     return replace(wall, coating=replace(layer, conductivity=raised), thickness=mean * spread)
 
 
-def _add_times(
+def add_heating(
     design: Design,
-    heating: Heating,
     wall: Wall,
     exposure: Exposure,
-    start: float,
-    critical: float,
-    duration: float | None,
+    heating: Heating,
+    end: float,
+    critical: float | None,
+    *,
+    radiates: bool,
 ) -> None:
-    end = duration or _LONGEST
-    design.add("time_to_critical_s", heating.time_to_critical, "time to critical", "s")
-    if math.isnan(heating.time_to_critical):
-        design.warnings.append(
-            f"The body does not reach {critical - zero_Celsius:.5g} °C within {end:g} s."
-        )
-    if wall.coating is not None:
-        bare = heat(
-            replace(wall, coating=None), exposure, start, end, critical, stop_at_critical=True
-        )
-        design.add("bare_time_to_critical_s", bare.time_to_critical, "the same when bare", "s")
+    """The times, the last temperatures and the history, and what is in doubt about them."""
+    if critical is not None:
+        design.add("time_to_critical_s", heating.time_to_critical, "time to critical", "s")
+        if math.isnan(heating.time_to_critical):
+            design.warnings.append(
+                f"The body does not reach {critical - ZERO_CELSIUS:.5g} °C within {end:g} s."
+            )
+        if wall.coating is not None:
+            stripped = replace(wall, coating=None)
+            bare = heat(stripped, exposure, heating.body[0], end, critical, stop_at_critical=True)
+            design.add("bare_time_to_critical_s", bare.time_to_critical, "the same when bare", "s")
+    design.add("T_body_end_C", heating.body[-1] - ZERO_CELSIUS, "body at the end", "°C")
+    design.add("T_face_end_C", heating.face[-1] - ZERO_CELSIUS, "outer face at the end", "°C")
+    temperatures = {
+        "gas": exposure.gas.at(heating.time),
+        "face": heating.face,
+        "body": heating.body,
+    }
+    design.tables["history"] = history(heating.time, temperatures)
+    _check(design, wall, exposure, heating, radiates=radiates)
 
 
 def _add_numbers(design: Design, wall: Wall, exposure: Exposure, start: float) -> None:
@@ -215,15 +223,15 @@ def _check(
         low, high = material.known
         if temperature.min() < low - 0.5 or temperature.max() > high + 0.5:
             design.out_of_range(
-                f"The {part} goes from {temperature.min() - zero_Celsius:.0f} to "
-                f"{temperature.max() - zero_Celsius:.0f} °C, but its properties are known only "
-                f"from {low - zero_Celsius:.0f} to {high - zero_Celsius:.0f} °C."
+                f"The {part} goes from {temperature.min() - ZERO_CELSIUS:.0f} to "
+                f"{temperature.max() - ZERO_CELSIUS:.0f} °C, but its properties are known only "
+                f"from {low - ZERO_CELSIUS:.0f} to {high - ZERO_CELSIUS:.0f} °C."
             )
-    hottest = max(float(exposure.gas(heating.time).max()), float(heating.face.max()))
+    hottest = max(float(exposure.gas.at(heating.time).max()), float(heating.face.max()))
     radiation = Stefan_Boltzmann * hottest**3
     if not radiates and radiation > exposure.alpha:
         design.warnings.append(
-            f"Radiation is left out, though at {hottest - zero_Celsius:.0f} °C it can carry more "
+            f"Radiation is left out, though at {hottest - ZERO_CELSIUS:.0f} °C it can carry more "
             "heat than alpha does, and times can be far shorter. "
             "Give emissivity (0 to leave it out)."
         )

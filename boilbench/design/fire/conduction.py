@@ -1,50 +1,125 @@
 """One-dimensional transient conduction through a coating into a body, by the method of lines."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.constants import Stefan_Boltzmann
 from scipy.integrate import solve_ivp
 
+from boilbench.design.fire.gas import Gas
 from boilbench.design.fire.materials import Medium
 from reduction.properties.solids import at
-from rig.common.arrays import Array
+from rig.common.arrays import Array, Indices
 from rig.common.errors import InputError
 
+LONGEST = 1e7  # s that anything is waited for
 _ROWS = 201
-_COATING_CELLS = 60
 _GROWTH = 1.06  # of a massive body's cells, which are finest where the heat enters
 _FIRST_CELL = 1e-6  # m
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """What the two faces see. `gas` gives K from seconds; the rest is SI."""
+    """What the two faces see, in SI. Without `back_alpha` the back is insulated."""
 
-    gas: Callable[[Array], Array]
+    gas: Gas
     alpha: float
-    flux: float
-    emissivity: float
-    back_gas: float
-    back_alpha: float
+    flux: float = 0.0
+    emissivity: float = 0.0
+    back_gas: float = 0.0
+    back_alpha: float = 0.0
 
     def into_face(self, time: float, face: float) -> float:
-        gas = float(self.gas(np.asarray(time)))
+        gas = float(self.gas.at(np.asarray(time)))
         radiation = self.emissivity * Stefan_Boltzmann * (gas**4 - face**4)
         return self.flux + self.alpha * (gas - face) + radiation
+
+    def into_back(self, back: float) -> float:
+        return self.back_alpha * (self.back_gas - back)
 
 
 @dataclass(frozen=True)
 class Wall:
-    """A coating on a body. A `thin` body has one temperature throughout."""
+    """A coating on a body. A `thin` body has one temperature throughout.
+
+    Nodes lie on the faces of the cells, from the outer face to the back.
+    """
 
     coating: Medium | None
     thickness: float
     body: Medium
     body_thickness: float
     thin: bool
+    slices: int = 60
+
+    @cached_property
+    def coating_cells(self) -> Array:
+        """Finer towards both faces, where the steep gradients are."""
+        if self.coating is None:
+            return np.empty(0)
+        faces = (1 - np.cos(np.linspace(0, np.pi, self.slices + 1))) / 2
+        return np.asarray(self.thickness * np.diff(faces), dtype=float)
+
+    @cached_property
+    def body_cells(self) -> Array:
+        if self.thin:
+            return np.empty(0)
+        count = np.log1p(self.body_thickness / _FIRST_CELL * (_GROWTH - 1)) / np.log(_GROWTH)
+        cells = _GROWTH ** np.arange(max(int(count), 20), dtype=float)
+        return np.asarray(cells * self.body_thickness / cells.sum())
+
+    @cached_property
+    def coating_widths(self) -> Array:
+        """The thickness of coating that each of its nodes stands for."""
+        return _around_nodes(self.coating_cells)
+
+    @cached_property
+    def body_widths(self) -> Array:
+        return np.array([self.body_thickness]) if self.thin else _around_nodes(self.body_cells)
+
+    @property
+    def surface(self) -> int:
+        """The node of the body's surface."""
+        return len(self.coating_cells)
+
+    @property
+    def depths(self) -> Array:
+        """Of the nodes, below the body's surface."""
+        return np.cumsum([0, *self.coating_cells, *self.body_cells]) - self.coating_cells.sum()
+
+    def balance(
+        self, temperature: Array, resistance: Array | float = 1.0, mass: Array | float = 1.0
+    ) -> tuple[Array, Array]:
+        """What each node gains by conduction in W/m², and its heat capacity in J/(m² K).
+
+        `resistance` multiplies that of the coating's cells, and `mass` that of its nodes.
+        """
+        surface = self.surface
+        middle, fall = (temperature[:-1] + temperature[1:]) / 2, temperature[:-1] - temperature[1:]
+        flow, capacity = np.zeros(len(temperature) + 1), np.zeros(len(temperature))
+        if self.coating is not None:
+            conductance = at(self.coating.conductivity, middle[:surface]) / self.coating_cells
+            flow[1 : surface + 1] = conductance / resistance * fall[:surface]
+            own = at(self.coating.capacity, temperature[: surface + 1])
+            capacity[: surface + 1] = own * self.coating_widths * mass
+        if not self.thin:
+            conductance = at(self.body.conductivity, middle[surface:]) / self.body_cells
+            flow[surface + 1 : -1] = conductance * fall[surface:]
+        capacity[surface:] += at(self.body.capacity, temperature[surface:]) * self.body_widths
+        return flow[:-1] - flow[1:], capacity
+
+
+def _around_nodes(cells: Array) -> Array:
+    return (np.append(cells, 0) + np.append(0, cells)) / 2
+
+
+def endless(body: Medium, start: float, end: float) -> float:
+    """A thickness whose back the heat does not reach by the time `end`."""
+    return 10 * math.sqrt(at(body.conductivity, start) / at(body.capacity, start) * end)
 
 
 @dataclass(frozen=True)
@@ -57,108 +132,76 @@ class Heating:
     time_to_critical: float
 
 
-def standard_fire(time: Array) -> Array:
-    """Gas temperature of the ISO 834 fire, in K: 20 °C + 345 log10(8 t + 1), t in minutes.
-
-    >>> round(float(standard_fire(np.array(3600.0))))  # K
-    1218
-    """
-    return np.asarray(293.15 + 345 * np.log10(8 * time / 60 + 1))
-
-
 def heat(
     wall: Wall,
     exposure: Exposure,
-    start: float,
+    start: float | Array,
     end: float,
     critical: float | None,
     *,
     stop_at_critical: bool,
 ) -> Heating:
-    """Follow the wall from a uniform `start` temperature until the time `end`."""
-    layers = [] if wall.coating is None else [(wall.coating, _coating_cells(wall.thickness))]
-    surface = _COATING_CELLS if layers else 0
-    if not wall.thin:
-        layers.append((wall.body, _body_cells(wall.body_thickness)))
-    nodes = 1 + sum(len(cells) for _, cells in layers)
+    """Follow the wall until the time `end`, from one temperature or from one for each node."""
 
     def rate(time: float, temperature: Array) -> Array:
-        gain, capacity = np.zeros(nodes), np.zeros(nodes)
-        first = 0
-        for material, cells in layers:
-            near, far = slice(first, first + len(cells)), slice(first + 1, first + len(cells) + 1)
-            middle = (temperature[near] + temperature[far]) / 2
-            flow = (
-                at(material.conductivity, middle) * (temperature[near] - temperature[far]) / cells
-            )
-            gain[near] -= flow
-            gain[far] += flow
-            for side in (near, far):
-                capacity[side] += at(material.capacity, temperature[side]) * cells / 2
-            first += len(cells)
-        if wall.thin:
-            capacity[-1] += at(wall.body.capacity, temperature[-1]) * wall.body_thickness
+        gain, capacity = wall.balance(temperature)
         gain[0] += exposure.into_face(time, temperature[0])
-        gain[-1] += exposure.back_alpha * (exposure.back_gas - temperature[-1])
+        gain[-1] += exposure.into_back(temperature[-1])
         return gain / capacity
 
     time, temperature, reached = integrate(
         rate,
-        np.full(nodes, start),
+        start + np.zeros_like(wall.depths),
         end,
-        None if critical is None else lambda temperature: temperature[surface] - critical,
+        None if critical is None else lambda _, temperature: temperature[wall.surface] - critical,
         stop=stop_at_critical,
-        neighbours_only=True,
+        step=exposure.gas.step,
+        places=np.arange(len(wall.depths)),
     )
-    return Heating(time, temperature[0], temperature[surface], reached)
+    return Heating(time, temperature[0], temperature[wall.surface], reached)
 
 
 def integrate(
     rate: Callable[[float, Array], Array],
     start: Array,
     end: float,
-    margin: Callable[[Array], float] | None,
+    margin: Callable[[float, Array], float] | None = None,
     *,
-    stop: bool,
-    neighbours_only: bool = False,
+    stop: bool = False,
+    step: float = math.inf,
+    places: Indices | None = None,
+    rows: int = _ROWS,
+    tolerance: float = 1e-7,
 ) -> tuple[Array, Array, float]:
-    """Even times, the temperatures at them, and when `margin` first passes zero (or NaN).
+    """Even times, the states at them, and when `margin` first passes zero (or NaN).
 
-    With `stop`, the times end there, or else where the temperatures have settled.
+    With `stop`, the times end there, or else where the states have settled. `places` gives each
+    state's node, where it depends only on the states of that node and of its neighbours.
     """
 
-    def event(_time: float, temperature: Array) -> float:
-        return 1.0 if margin is None else margin(temperature)
+    def event(time: float, state: Array) -> float:
+        return 1.0 if margin is None else margin(time, state)
 
     event.terminal = stop  # type: ignore[attr-defined]
-    options: dict[str, Any] = {"rtol": 1e-7, "atol": 1e-6}
-    if neighbours_only:
-        options["jac_sparsity"] = sum(np.eye(len(start), k=offset) for offset in (-1, 0, 1))
+    options: dict[str, Any] = {"rtol": tolerance, "atol": 10 * tolerance, "max_step": step}
+    if places is not None:
+        options["jac_sparsity"] = np.abs(places[:, None] - places) <= 1
     with np.errstate(all="ignore"):
-        solution = solve_ivp(
-            rate, (0, end), start, method="BDF", events=event, dense_output=True, **options
-        )
-    if not (solution.success and np.isfinite(solution.y[:, -1]).all()):
+        try:
+            solution = solve_ivp(
+                rate, (0, end), start, method="BDF", events=event, dense_output=True, **options
+            )
+        except (ValueError, RuntimeError):  # a Jacobian that is not finite, or singular
+            solution = None
+    if not (solution and solution.success and np.isfinite(solution.y[:, -1]).all()):
         raise InputError("The temperatures could not be followed. Check each value and its unit.")
     assert solution.t_events is not None
     assert solution.sol is not None
     reached, last = next(iter(solution.t_events[0]), np.nan), solution.t[-1]
-    if stop and np.isnan(reached):
+    if stop and np.isnan(reached) and math.isinf(step):
         left = np.abs(solution.y - solution.y[:, -1:]).max(axis=0)
         last = solution.t[max(1, int(np.argmax(left <= 1e-5 * left[0])))]
-    time = np.linspace(0, last, _ROWS)
-    temperature = solution.sol(time)
-    temperature[:, 0] = start
-    return time, temperature, float(reached)
-
-
-def _coating_cells(thickness: float) -> Array:
-    """Finer towards both faces, where the steep gradients are."""
-    faces = (1 - np.cos(np.linspace(0, np.pi, _COATING_CELLS + 1))) / 2
-    return np.asarray(thickness * np.diff(faces), dtype=float)
-
-
-def _body_cells(thickness: float) -> Array:
-    count = np.log1p(thickness / _FIRST_CELL * (_GROWTH - 1)) / np.log(_GROWTH)
-    cells = _GROWTH ** np.arange(max(int(count), 20), dtype=float)
-    return np.asarray(cells * thickness / cells.sum())
+    time = np.linspace(0, last, rows)
+    states = solution.sol(time)
+    states[:, 0] = start
+    return time, states, float(reached)

@@ -1,18 +1,21 @@
 """`design screen`: how long one or two reflecting sheets protect a surface from a flame."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from scipy.constants import Stefan_Boltzmann, g, zero_Celsius
+from scipy.constants import Stefan_Boltzmann, g
 
-from boilbench.design.fire.conduction import integrate
+from boilbench.design.fire.answer import new_design
+from boilbench.design.fire.conduction import Exposure, integrate
+from boilbench.design.fire.gas import GAS, GAS_FROM, GasSource, choose_gas
 from boilbench.design.keys import Key, calculator, refuse_without
 from boilbench.design.result import Design
 from reduction.properties.air import dry_air
 from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError
 
 _LONGEST = 1e6  # s
@@ -72,8 +75,13 @@ class Gap:
 @calculator
 def screen(
     *,
-    flame: Annotated[float, Key("K", "the flame's temperature", most=3000)],
-    flame_emissivity: Annotated[float, Key("", "its emissivity", most=1)],
+    flame: Annotated[float | None, Key("K", "the flame's temperature", most=3000)] = None,
+    gas: Annotated[
+        GasSource | None, replace(GAS, meaning="instead: the ISO 834 fire, or a table")
+    ] = None,
+    gas_from: Annotated[float | None, GAS_FROM] = None,
+    alpha: Annotated[float, Key("W/(m^2*K)", "adds convection outside", zero=True, most=1e7)] = 0.0,
+    flame_emissivity: Annotated[float, Key("", "emissivity of flame or gas", most=1)],
     thickness: Annotated[float, Key("m", "thickness of the outer sheet", most=1)],
     gap: Annotated[float, Key("m", "width of the gap behind it", most=10)],
     capacity: Annotated[float, Key("J/(m^3*K)", "the sheets' density times specific heat")],
@@ -114,8 +122,7 @@ def screen(
     >>> round(one["time_to_critical_s"])
     41
     """
-    if flame <= surface:
-        raise InputError("flame must be hotter than surface.")
+    design, around = new_design(), choose_gas(_source(flame, gas, surface), surface, entry=gas_from)
     if critical is not None and critical <= surface:
         raise InputError("critical must be hotter than surface, where the sheets start.")
     refuse_without("second_gap", second_gap is not None, second_thickness=second_thickness)
@@ -126,21 +133,25 @@ def screen(
     if second_thickness is not None and second_gap is not None:
         sheets.append(second_thickness)
         gaps = [Gap(gap, inner, emissivity), Gap(second_gap, inner, surface_emissivity)]
-    stack = _Stack(flame, flame_emissivity * emissivity, capacity, sheets, gaps, filler, surface)
+    exposure = Exposure(around, alpha, emissivity=flame_emissivity * emissivity)
+    stack = _Stack(exposure, capacity, sheets, gaps, filler, surface)
 
-    def margin(state: Array) -> float:
+    def margin(_time: float, state: Array) -> float:
         if critical is None:
             return stack.flux_to_surface(state) - critical_flux
         return float(state[-stack.step] - critical)
 
     start = np.full(len(sheets) * stack.step, float(surface))
-    time, states, reached = integrate(stack.rate, start, _LONGEST, margin, stop=True)
-    history = {"time_s": time, "T_sheet_C": states[0] - zero_Celsius}
+    end = around.span(design, None, _LONGEST)
+    time, states, reached = integrate(stack.rate, start, end, margin, stop=True, step=around.step)
+    history = {"time_s": time, "T_sheet_C": states[0] - ZERO_CELSIUS}
     if len(sheets) == 2:
-        history["T_second_sheet_C"] = states[stack.step] - zero_Celsius
+        history["T_second_sheet_C"] = states[stack.step] - ZERO_CELSIUS
     history["q_surface_W_m2"] = np.array([stack.flux_to_surface(state) for state in states.T])
 
-    design = Design(tables={"history": pd.DataFrame(history)})
+    if flame is None:
+        history["T_gas_C"] = around.at(time) - ZERO_CELSIUS
+    design.tables["history"] = pd.DataFrame(history)
     design.add("time_to_critical_s", reached, "time of protection", "s")
     design.add("T_sheet_C", history["T_sheet_C"][-1], "outer sheet by then", "°C")
     if len(sheets) == 2:
@@ -150,18 +161,30 @@ def screen(
     design.add(
         "q_surface_W_m2", history["q_surface_W_m2"][-1], "flux to the surface by then", "W/m²"
     )
-    early = stack.from_flame(surface) / (capacity * thickness)
+    early = exposure.into_face(0, surface) / (capacity * thickness)
     design.add("initial_rate_K_s", early, "outer sheet's first warming", "K/s")
     if math.isnan(reached):
         design.warnings.append(
             "The limit is never reached: the values are those of the steady state."
+            if math.isinf(around.end)
+            else f"The limit is not reached by the end of the gas's table, at {end:g} s."
         )
     if conductivity is not None:
-        biot = 4 * stack.absorptivity * Stefan_Boltzmann * flame**3 * thickness / conductivity
+        radiation = 4 * exposure.emissivity * Stefan_Boltzmann * around.at(time).max() ** 3
+        biot = (radiation + alpha) * thickness / conductivity
         design.add("Bi", biot, "outer sheet's radiative Biot number")
         design.check_range("The sheet's Bi", biot, (0, _LUMPED_BIOT), "a sheet at one temperature")
     _check_gaps(design, stack, states)
     return design
+
+
+def _source(flame: float | None, gas: GasSource | None, surface: float) -> GasSource:
+    source = flame if gas is None else gas
+    if source is None or (flame is not None and gas is not None):
+        raise InputError("Give flame or gas, and not both.")
+    if isinstance(source, int | float) and source <= surface:
+        raise InputError("flame must be hotter than surface.")
+    return source
 
 
 def _filler(
@@ -180,8 +203,7 @@ def _filler(
 class _Stack:
     """The state is each sheet's temperature, followed by those inside the filler behind it."""
 
-    flame: float
-    absorptivity: float
+    exposure: Exposure
     capacity: float
     sheets: list[float]
     gaps: list[Gap]
@@ -192,18 +214,15 @@ class _Stack:
     def step(self) -> int:
         return 1 if self.filler is None else _FILLER_CELLS
 
-    def from_flame(self, sheet: float) -> float:
-        return self.absorptivity * Stefan_Boltzmann * (self.flame**4 - sheet**4)
-
     def profile(self, state: Array, gap: int) -> Array:
         return np.append(state, self.surface)[gap * self.step : (gap + 1) * self.step + 1]
 
     def flux_to_surface(self, state: Array) -> float:
         return self.gaps[-1].cross(self.profile(state, len(self.gaps) - 1), self.filler)[1]
 
-    def rate(self, _time: float, state: Array) -> Array:
+    def rate(self, time: float, state: Array) -> Array:
         rates: list[float] = []
-        arriving = self.from_flame(state[0])
+        arriving = self.exposure.into_face(time, state[0])
         for index, (sheet, gap) in enumerate(zip(self.sheets, self.gaps, strict=True)):
             leaving, onward, warming = gap.cross(self.profile(state, index), self.filler)
             capacity = self.capacity * sheet

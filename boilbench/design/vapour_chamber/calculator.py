@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.constants import zero_Celsius
 
-from boilbench.design.keys import Key, calculator, refuse_without
+from boilbench.design.keys import Key, calculator, read_several, refuse_without
 from boilbench.design.result import Design
 from boilbench.design.vapour_chamber.limits import check_boiling, check_vapour, check_wick
 from boilbench.design.vapour_chamber.parts import Device
@@ -27,13 +27,6 @@ _TEMPERATURES = ["T_vapour_C", "T_condenser_C"]
 _METALS = tuple(name.replace(" ", "_") for name in METALS)
 
 
-def _read_loads(text: str, key: Key) -> list[float]:
-    loads = [key.number(part.strip()) for part in text.split(";") if part.strip()]
-    if not loads:
-        raise InputError("give at least one load, as in 50W.")
-    return loads
-
-
 @calculator
 def chamber(
     *,
@@ -41,7 +34,8 @@ def chamber(
     condenser_area: Annotated[float, Key("m^2", "cooled area, likewise")],
     wall_thickness: Annotated[float, Key("m", "thickness of the wall", zero=True)],
     load: Annotated[
-        float | Sequence[float] | None, Key("W", "heat carried: one, or 50W;100W", read=_read_loads)
+        float | Sequence[float] | None,
+        Key("W", "heat carried: one, or 50W;100W", read=read_several),
     ] = None,
     points: Annotated[
         str | Path | pd.DataFrame | None, Key(None, "instead: measured points to compare with")
