@@ -66,6 +66,8 @@ def python_names():
 def _described(name, thing):
     yield name
     if inspect.isclass(thing):
+        if issubclass(thing, BaseModel):
+            thing.model_rebuild()  # until then, its signature is not its own
         yield from _members(name, thing)
         if issubclass(thing, Exception | enum.Enum):
             return

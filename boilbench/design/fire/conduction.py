@@ -89,7 +89,7 @@ class Wall:
     @property
     def depths(self) -> Array:
         """Of the nodes, below the body's surface."""
-        return np.cumsum([0, *self.coating_cells, *self.body_cells]) - self.coating_cells.sum()
+        return np.cumsum([-self.coating_cells.sum(), *self.coating_cells, *self.body_cells])
 
     def balance(
         self, temperature: Array, resistance: Array | float = 1.0, mass: Array | float = 1.0
@@ -114,7 +114,7 @@ class Wall:
 
 
 def _around_nodes(cells: Array) -> Array:
-    return (np.append(cells, 0) + np.append(0, cells)) / 2
+    return np.asarray(np.append(cells, 0) + np.append(0, cells)) / 2
 
 
 def endless(body: Medium, start: float, end: float) -> float:

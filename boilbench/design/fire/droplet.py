@@ -90,7 +90,7 @@ class _Flight:
             flow, warming = self.exchange(
                 float(self.size(radius, left)), state[1], self.salt / left
             )
-            return np.array([-flow, warming / (left * _LIQUID_CP)]) / mass
+            return np.array([-flow / mass, warming / (mass * left * _LIQUID_CP)])
 
         start = np.array([1, self.start])
         return integrate(rate, start, 1e6, lambda _, s: s[0] - least, stop=True, tolerance=1e-6)

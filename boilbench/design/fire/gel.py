@@ -163,7 +163,7 @@ def _dry_in_gas(
         # The mean of T/D, which goes as 1/√T, over a straight profile.
         resistance = sum(
             2 * path / (WATER_DIFFUSIVITY * (np.sqrt(face) + np.sqrt(other)))
-            for path, other in [(film, hot), (crust / open_area, kelvin)]
+            for path, other in [(np.asarray(film), hot), (crust / open_area, kelvin)]
         )
         moles = stefan_flow(atm, vapour_pressure("Water", kelvin), far, resistance)
         return flux, WATER_MOLAR_MASS * moles, face

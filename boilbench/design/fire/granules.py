@@ -52,7 +52,8 @@ class _Pool:
 
     def above(self, flow: Array, film: Array) -> Array:
         """The vapour's pressure on top of the layers, under the resistance `film`."""
-        return self.pressure - (self.pressure - self.far) * np.exp(-flow * film * R / self.pressure)
+        left = np.exp(-flow * film * R / self.pressure)
+        return np.asarray(self.pressure - (self.pressure - self.far) * left)
 
 
 @calculator
@@ -259,7 +260,7 @@ def _heat(
         return gain / capacity
 
     def margin(time: float, kelvin: Array) -> float:
-        return evaporate(time, kelvin)[1] - design["limit_percent"]
+        return evaporate(time, kelvin)[1] - 100 * pool.limit / pool.pressure
 
     first, end = np.full_like(wall.depths, start), gas.span(design, duration, LONGEST)
     time, kelvin, reached = integrate(rate, first, end, margin, step=gas.step, tolerance=1e-6)

@@ -40,7 +40,12 @@ class _Room:
 
         def through(excess: Array, density: float) -> float:
             bottom, top = np.maximum(excess, 0) ** 1.5
-            return 2 / 3 * math.sqrt(2 * density) * abs(self.openings[0] @ (top - bottom) / rise)
+            return (
+                2
+                / 3
+                * math.sqrt(2 * density)
+                * abs(float(self.openings[0] @ (top - bottom)) / rise)
+            )
 
         return (
             through(-excess, outside) + outside * self.fan_in,
