@@ -13,6 +13,7 @@ from rig.common.arrays import Array, Indices
 from rig.common.wording import counted
 from rig.tables.account import Tally
 from rig.tables.text.cells import LINE_BREAK, Cell, read_cell
+from rig.tables.text.headers import LABELS, plain_unit
 from rig.tables.text.stamps import Stamps, is_stamp, read_stamps
 
 Texts = NDArray[np.object_]
@@ -21,6 +22,7 @@ Kind = Literal["numbers", "text", "stamps"]
 # Spreadsheets run text that begins so as a formula. An apostrophe before it prevents that.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
 _CELLS_COMPARED = 200
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]{1,20})\s*([^\d\s.,:/-].{0,11})")
 _PLAIN = {mark: re.compile(rf"[+-]?\d++[{mark}]?\d*+", re.ASCII) for mark in ".,"}
 
 
@@ -41,10 +43,11 @@ class ColumnBuilder:
     def __init__(self, decimals: Decimals, log: bool, kind: Kind | None = None) -> None:
         self.kind, self._decimals, self._log = kind, decimals, log
         self.words: Tally | None = None
+        self.unit = ""  # that which follows each number, in some logs
         self._parts: list[Any] = []
         self._blank_rows = self._number_count = self._most_distinct_words = 0
         self._warnings: dict[str, Tally] = {}
-        self._groups_thousands = False
+        self._groups_thousands = self._has_units = False
         self._usual_size = 0.0
 
     def add(self, cells: NDArray[Any], lines: Indices) -> None:
@@ -95,6 +98,9 @@ class ColumnBuilder:
         if not filled:
             return None
         if self._log:
+            self._has_units = (
+                sum(bool(_WITH_UNIT.fullmatch(t.strip())) for t in filled) > len(filled) / 2
+            )
             return "stamps" if sum(map(is_stamp, filled)) > len(filled) / 2 else "numbers"
         kinds = [read_cell(text).kind for text in filled]
         words = kinds.count("word")
@@ -117,7 +123,7 @@ class ColumnBuilder:
 
     def _odd_numbers(self, texts: Texts, lines: Indices) -> Array:
         codes, distinct = pd.factorize(texts)
-        cells = [read_cell(text) for text in distinct]
+        cells = [self._read(text) for text in distinct]
         values = np.array([cell.value for cell in cells])
 
         def tally(chosen: list[bool], earlier: Tally | None) -> Tally | None:
@@ -151,6 +157,19 @@ class ColumnBuilder:
             if not self._proves_grouping(cells):
                 warning("number(s) read as grouped in thousands; if not, use --decimal", either)
         return values[codes]
+
+    def _read(self, text: str) -> Cell:
+        cell = read_cell(text)
+        if (
+            self._has_units
+            and cell.kind == "word"
+            and (found := _WITH_UNIT.fullmatch(text.strip()))
+        ):
+            unit = plain_unit(found[2]) if found[2] not in LABELS else ""
+            if unit and self.unit in ("", unit):
+                self.unit = unit
+                return read_cell(found[1])
+        return cell
 
     def _continues_the_log(self, as_decimals: Array) -> bool:
         """Whether 100.250 after 100,125 is from a joined file, and not a thousand times larger."""

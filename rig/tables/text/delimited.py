@@ -19,6 +19,7 @@ from rig.tables.text.heading import Heading, Rows
 from rig.tables.text.layout import Layout, find_layout, unit_of_cell
 from rig.tables.text.lines import Block, join_broken_cells
 from rig.tables.text.parsing import BlockParser
+from rig.tables.text.preamble import take_from_preamble
 from rig.tables.text.screening import Screen
 from rig.tables.text.splitting import COMMENT, find_separator, split_line, spread
 from rig.tables.text.stacked import holds_units, take_units
@@ -54,7 +55,8 @@ def read_delimited(blocks: Iterator[Block], request: Request, account: Account) 
         raise account.error(f"it has over {MOST_CELLS:,} cells, the limit. Split it into parts.")
     _account_for_top(first, layout, account)
     _check_names(layout, request.log, account)
-    screen = Screen(layout, first.lines[: layout.start], request.log, request.margin, account)
+    preamble = first.lines[: layout.start]
+    screen = Screen(layout, preamble, request.log, request.margin, account)
     first = first.only(np.arange(len(first.numbers)) >= layout.start)
     decimals = _decimals(first, layout, request, account)
 
@@ -81,6 +83,8 @@ def read_delimited(blocks: Iterator[Block], request: Request, account: Account) 
     contents = Contents({}, {}, np.concatenate(lines), account, heading)
     _fill(contents, layout, dict(zip(headers, columns, strict=True)))
     take_units(contents, with_units)
+    if request.log:
+        take_from_preamble(contents, preamble)
     return contents
 
 
@@ -198,7 +202,7 @@ def _fill(contents: Contents, layout: Layout, columns: dict[str, ColumnBuilder])
             continue
         contents.columns[header] = column.finish()
         below = unit_of_cell(layout.units[index]) if index < len(layout.units) else ""
-        contents.units[header] = below or in_names[index]
+        contents.units[header] = column.unit or below or in_names[index]
         contents.warnings[header] = column.warnings
         if column.is_wordy and column.words:
             contents.wordy[header] = column.words.where()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from rig.common.errors import suggest
-from rig.common.units import is_gauge_pressure, is_unit
+from rig.common.units import conversion, is_gauge_pressure, is_unit, same_kind
 
 _UNIT_PLACES = [
     re.compile(form, re.DOTALL)
@@ -16,7 +16,8 @@ _UNIT_PLACES = [
         r"(.+?)(?:\s*,\s*|\s+/\s*|\s+in\s+)([^,]+)",
         r"(.+?)[\s/_]*([°º˚]\s?[CFС]|[℃℉])",
         r"(.+?)[\s/_]+((?i:deg(?:\.|rees?)?[ _]?[CF]|celsius|fahrenheit))",
-        r"(.+?)[\s/]+(degC|degF|K|[kM]?Pa|m?bar|psi[ag]?|mV|kW|m?s|sec|min)",
+        r"(.+?)\s+((?:m?[lL]|[mk]?g|m[3³]?|k?W|[mµ]S)/(?:s|min|cm|c?m[2²]|L)|(?:kg|l|m[3³])/h)",
+        r"(.+?)[\s/]+(degC|degF|K|[hkM]?Pa|m?[bB]ar|psi[ag]?|mV|kW|m?s|sec|min)",
     )
 ]
 # A serial number or a label may follow the unit, as in "Temp, °F (S/N: 1)" and "Temp (°C) #2".
@@ -31,6 +32,8 @@ _SPELLINGS = {
         r"deg(?:\.|rees?)?[ _]?(?:c|celsius)|celsius|celcius": "degC",
         r"deg(?:\.|rees?)?[ _]?(?:f|fahrenheit)|fahrenheit": "degF",
         r"kelvin": "K",
+        r"mbar": "mbar",
+        r"(?-i:m)v(?: ?[ad]c)?": "mV",
         r"(?:volts?|v)(?: ?[ad]c)?|[ad]c ?v": "V",
         r"amps?(?: ?[ad]c)?|a ?[ad]c|[ad]c ?a": "A",
         r"watts?(?: ?dc)?": "W",
@@ -47,6 +50,7 @@ _NO_UNIT = re.compile(r"[A-Za-z]+[014-9]|[A-Z]\w*\d|\d+|Min|TC|P[TtVM]|C[Hh]|RH|
 _TIME_WORD = re.compile(
     r"(?i)time|zeit|час|врем|elapsed|dura[tc]i|dauer|period|interval|second|date|^(?-i:t|τ|tau)\b"
 )
+_OFFSET = re.compile(r"\b(?:GMT|UTC) ?([-+−]) ?(\d\d?)(?::?(\d\d))?\b")
 _COUNTERPARTS = {"min": "max|avg|ave|mean", "in": "out", "cal": "raw"}
 _ENDINGS = {
     **{name: name for name in ("K", "degC", "Pa", "kPa", "MPa", "bar", "psi", "W", "kW")},
@@ -110,8 +114,10 @@ def units_in(headers: Sequence[str]) -> list[str]:
         name = split_unit(header)[0]
         if unit not in _COUNTERPARTS or is_time_name(name):
             return False
+        if header in (f"{name} min", f"{name}/min"):  # a minimum, or a rate in an unknown unit
+            return True
         counterpart = re.compile(rf"(?i){re.escape(name)}\W*(?:{_COUNTERPARTS[unit]})\W*")
-        return header == f"{name} min" or any(map(counterpart.fullmatch, headers))
+        return any(map(counterpart.fullmatch, headers))
 
     units = map(unit_in, headers)
     return ["" if is_label(h, unit) else unit for h, unit in zip(headers, units, strict=True)]
@@ -136,13 +142,28 @@ def plain_unit(text: str) -> str:
     text = _DEGREE.sub("°", text.strip())
     if not text or _NO_UNIT.fullmatch(text):
         return ""
-    if is_gauge_pressure(text) or is_unit(text):
-        return text
-    return next((unit for form, unit in _SPELLINGS.items() if form.fullmatch(text)), "")
+    known = is_gauge_pressure(text) or is_unit(text)
+    meant = next((unit for form, unit in _SPELLINGS.items() if form.fullmatch(text)), "")
+    # The unit parser takes %RH and "degrees Celsius" for products.
+    if meant and not (known and same_kind(text, meant) and conversion(text) == conversion(meant)):
+        return meant
+    return text if known else ""
 
 
 def is_time_name(header: str) -> bool:
     return bool(_TIME_WORD.search(header))
+
+
+def offset_in(header: str) -> float | None:
+    """Seconds ahead of UTC.
+
+    >>> offset_in("Date Time, GMT-06:00"), offset_in("Time (UTC)"), offset_in("Time")
+    (-21600.0, 0.0, None)
+    """
+    if found := _OFFSET.search(header):
+        size = 3600.0 * int(found[2]) + 60 * int(found[3] or 0)
+        return size if found[1] == "+" else -size
+    return 0.0 if re.search(r"(?<![A-Za-z])(?:UTC|GMT)\W*$", header) else None
 
 
 def is_notes(header: str) -> bool:

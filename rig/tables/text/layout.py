@@ -176,6 +176,7 @@ def _usual_lines(lines: Sequence[str], separator: str) -> list[str]:
 
 def _find_header(lines: Sequence[str], shape: Shape, account: Account) -> int | None:
     filled = [i for i, line in enumerate(lines) if line.strip(f' "\t{shape.separator}')]
+    filled = [i for i in filled if not _is_setting(lines[i : i + 2], shape)]
     if not shape.value_columns:
         plain = [i for i in filled if not COMMENT.match(lines[i])]
         if not plain:
@@ -214,6 +215,15 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     ]
 
 
+def _is_setting(lines: Sequence[str], shape: Shape) -> bool:
+    """Whether the first of two lines is a comment with a number in it, and more comments follow."""
+    return all(map(COMMENT.match, lines)) and _has_number(shape.names_in(lines[0]))
+
+
+def _has_number(cells: Sequence[str]) -> bool:
+    return any(is_value(cell) and re.search(r"\d", cell) for cell in cells)
+
+
 def _is_spaced_header(line: str, shape: Shape) -> bool:
     return shape.separator == "\t" and split_names(line, shape.width) is not None
 
@@ -229,7 +239,7 @@ def _best_of(named: list[int], lines: Sequence[str], shape: Shape) -> int:
     def rank(index: int) -> tuple[bool, ...]:
         names = shape.names_in(lines[index])
         return (
-            not any(is_value(name) and re.search(r"\d", name) for name in names),
+            not _has_number(names),
             not COMMENT.match(lines[index]),
             len(names) >= shape.width - 1,
             shape.separator != " " or len(names) == shape.width,

@@ -19,7 +19,7 @@ _MOST_KINDS = 200
 
 def holds_units(header: str, cells: Sequence[str]) -> bool:
     """Whether a column states another's unit. A bare C or F might as well be a flag."""
-    units = [plain_unit(cell) for cell in cells if cell.strip()]
+    units = [_unit(cell) for cell in cells if cell.strip()]
     if _UNITS_NAME.fullmatch(header):
         return any(units)
     return bool(units) and all(unit.startswith("°") for unit in units)
@@ -87,9 +87,14 @@ def _units_of(contents: Contents, header: str) -> dict[str, Mask]:
     if header not in contents.unit_columns:
         return {}
     codes, texts = pd.factorize(_texts(contents, contents.unit_columns[header]))
-    units = pd.Series(np.array([plain_unit(text) or None for text in texts], object)[codes])
+    units = pd.Series(np.array([_unit(text) or None for text in texts], object)[codes])
     codes, found = pd.factorize(units.ffill().bfill())
     return {unit: codes == code for code, unit in enumerate(found[:_MOST_KINDS])}
+
+
+def _unit(cell: str) -> str:
+    """Some meters put the kind of sensor first, as in "K Temp C"."""
+    return plain_unit(cell) or "".join(re.findall(r"(?i:temp|type)\w* +(°?[CF])\s*$", cell))
 
 
 def _texts(contents: Contents, header: str) -> Texts:

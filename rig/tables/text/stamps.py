@@ -65,7 +65,8 @@ _FORMS = [
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 
 # How the three numbers of a date are to be taken.
-MONTH_THEN_DAY, EITHER_ORDER, DOTTED = 1, 2, 3
+MONTH_THEN_DAY = 1
+_OPEN_ORDERS = {"/": 2, ".": 3, "-": 4}  # either number may be the day
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,11 @@ class Stamps:
     @property
     def readable(self) -> Mask:
         return np.asarray((self.date > 0) | ~np.isnan(self.seconds))
+
+
+def date_sign(date: int) -> str:
+    """What parts the numbers of one of `Stamps.date`."""
+    return next((sign for sign, order in _OPEN_ORDERS.items() if order == date // 10**8), "/")
 
 
 def is_stamp(text: str) -> bool:
@@ -161,7 +167,7 @@ class _Parts:
         if "year" not in self._has:
             return 0
         if "first" in self._has:
-            order = DOTTED if self._has["sign"] == "." else EITHER_ORDER
+            order = _OPEN_ORDERS[self._has["sign"]]
             rest = self._number("first") * 100 + self._number("second")
         else:
             order = MONTH_THEN_DAY

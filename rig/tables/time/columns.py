@@ -10,8 +10,8 @@ from rig.common.errors import suggest
 from rig.common.units import is_unit, same_kind
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
-from rig.tables.text.headers import matches_without_unit
-from rig.tables.text.stamps import Stamps, read_stamps
+from rig.tables.text.headers import matches_without_unit, offset_in
+from rig.tables.text.stamps import Stamps, date_sign, read_stamps
 from rig.tables.time.clocks import (
     DAY,
     EXCEL_DAYS_TO_1970,
@@ -29,7 +29,6 @@ from rig.tables.time.names import (
     date_order_in,
     fraction_size,
     name_and_unit,
-    offset_in,
 )
 
 _SYMBOLS = ("t", "τ", "tau")
@@ -96,7 +95,7 @@ def _stamp_clock(contents: Contents, header: str, stamps: Stamps, options: Table
     """`header` may state the order of the dates, and the zone."""
     heading, offset = contents.heading, offset_in(header)
     hints = DateHints(
-        date_order_in(header) or heading.date_order,
+        date_order_in(header, date_sign(int(stamps.date.max()))) or heading.date_order,
         int(_started(contents).date[0]),
         heading.utc_offset if offset is None else offset,
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rig.common.arrays import Array, Indices
 from rig.tables.account import Account
-from rig.tables.text.stamps import DOTTED, MONTH_THEN_DAY, Stamps
+from rig.tables.text.stamps import MONTH_THEN_DAY, Stamps, date_sign
 
 _EPOCH = dt.date(1970, 1, 1)
 _FEWEST_EVEN_STEPS = 3
@@ -80,7 +80,7 @@ def _is_even(times: Array) -> bool:
 def _choose(
     readings: dict[str, Array], dates: list[int], hints: DateHints, account: Account
 ) -> str:
-    dotted = hints.order != "any" and all(date // 10**8 == DOTTED for date in dates)
+    dotted = hints.order != "any" and set(map(date_sign, dates)) == {"."}
     both = {"dmy", "mdy"} <= readings.keys()
     # Points are rare in month-first dates, so it takes months that would be days to raise doubt.
     if dotted and both and _span(readings["dmy"]) <= _SHORT_MONTH * _span(readings["mdy"]):
@@ -119,7 +119,7 @@ def _parts(date: int) -> tuple[int, int, int]:
 
 
 def _written(date: int) -> str:
-    return ("." if date // 10**8 == DOTTED else "/").join(f"{part:02}" for part in _parts(date))
+    return date_sign(date).join(f"{part:02}" for part in _parts(date))
 
 
 def _day(date: int, order: str) -> float:

@@ -1,4 +1,4 @@
-"""What the header of a column of times says: that it is one, its unit, its date order, its zone."""
+"""What the header of a column of times says: that it is one, its unit and its date order."""
 
 import re
 
@@ -28,8 +28,7 @@ _NAMES_OF_UNITS = {
     r"(?:.*[ _(])?micros(?:econds)?\W*|[uµμ]s": "us",
 }
 _FRACTION = re.compile(r"(?i)\bfract\w*\W*sec")
-_ORDERS = {"dmy": r"[dtj]{2}\W?mm\W?[yja]{2}", "mdy": r"mm?\W?dd?\W?yy", "ymd": r"yy\W?mm\W?dd"}
-_OFFSET = re.compile(r"\b(?:GMT|UTC) ?([-+−]) ?(\d\d?)(?::?(\d\d))?\b")
+_ORDERS = {"dmy": "[dtj]{2}_mm_[yja]{2}", "mdy": "mm?_dd?_yy", "ymd": "yy_mm_dd"}
 
 
 def name_and_unit(header: str, stated: str) -> tuple[str, str]:
@@ -53,21 +52,11 @@ def fraction_size(header: str) -> float | None:
     return {"ms": 1e-3, "us": 1e-6}.get(unit) if name == header else None
 
 
-def date_order_in(header: str) -> str | None:
-    """
-    >>> date_order_in("Date (MM/DD/YYYY)"), date_order_in("Datum [TT.MM.JJ]")
-    ('mdy', 'dmy')
-    """
-    return next((order for order, form in _ORDERS.items() if re.search(form, header.lower())), None)
+def date_order_in(header: str, sign: str) -> str | None:
+    """`sign` parts the dates. A pattern with another sign was not followed, so it tells nothing.
 
-
-def offset_in(header: str) -> float | None:
-    """Seconds ahead of UTC.
-
-    >>> offset_in("Date Time, GMT-06:00"), offset_in("Time (UTC)"), offset_in("Time")
-    (-21600.0, 0.0, None)
+    >>> date_order_in("Date (MM/DD/YYYY)", "/"), date_order_in("Date [DD-MM-YYYY]", "/")
+    ('mdy', None)
     """
-    if found := _OFFSET.search(header):
-        size = 3600.0 * int(found[2]) + 60 * int(found[3] or 0)
-        return size if found[1] == "+" else -size
-    return 0.0 if re.search(r"(?<![A-Za-z])(?:UTC|GMT)\W*$", header) else None
+    forms = {order: form.replace("_", f"[{sign}:]?") for order, form in _ORDERS.items()}
+    return next((order for order, form in forms.items() if re.search(form, header.lower())), None)

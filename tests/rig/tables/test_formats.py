@@ -215,3 +215,14 @@ def test_real_tables_agree_with_pandas(shared):
     ramp = read_table(shared / "data/meeg54403/boiling-32_temp_heat_flux.txt")
     assert ramp.frame["Heat flux(W/cm2)"].max() == pytest.approx(185.07, abs=0.01)
     assert read_table(shared / "data/boilerdata/2022-04-08/fitted.csv").units["q"] == "W/m^2"
+
+
+@pytest.mark.parametrize("cell", ["A900000", "BXA20000"])
+def test_a_stray_cell_is_named_and_spoils_no_other_sheet(workbook, cell):
+    path = workbook(Data=ROWS, Old=ROWS)
+    book = openpyxl.load_workbook(path)
+    book["Old"][cell] = 1
+    book.save(path)
+    with pytest.raises(InputError, match=f"'Old' reaches to row {cell.lstrip('ABX')} .* stray"):
+        read_table(path, TableOptions(sheet="Old"))
+    assert_rows(table_to_run(path, options=TableOptions(sheet="Data")))
