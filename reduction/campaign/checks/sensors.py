@@ -143,7 +143,7 @@ def _drift(
     sensor = int(np.argmax(np.abs(growth) * np.sqrt(leeway)))
     course, size = moved[:, sensor] * np.sign(growth[sensor]), abs(growth[sensor])
     steps = np.diff(course)
-    scatter = float(np.median(np.abs(steps - np.median(steps)))) / (0.6745 * math.sqrt(2))
+    scatter = float(np.median(np.abs(np.diff(steps)))) / (0.6745 * math.sqrt(6))
     stated = _stated_u(history[-1], group.names) / math.sqrt(leeway[sensor])
     least = max(_SMALLEST_DRIFT, 2.5 * stated, _DRIFT_IN_SCATTERS * scatter)
     samples = np.array([run.surfaces[0].name for run in history])
