@@ -108,7 +108,11 @@ def say_campaign(reduced: ReducedCampaign) -> None:
 
 
 def _line(run: dict[str, Any]) -> list[str]:
-    flags = [f"{word} ({count})" for word, count in run["flags"].items() if word != "simulated"]
+    flags = [
+        word if count == run["points"] else f"{word} ({count})"
+        for word, count in run["flags"].items()
+        if word != "simulated"
+    ]
     cells = [
         run["name"] + (f" (continues {run['continues']})" if run["continues"] else ""),
         (run["start_utc"] or "")[:16].replace("T", " "),

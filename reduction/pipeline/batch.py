@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from reduction.bench.conditions import SurfaceHistory
@@ -31,6 +32,7 @@ from rig.tables import TableOptions
 
 _LOG_ENDINGS = (*TABLE_ENDINGS, ".lvm", ".tdms")
 _MOST_NAMES_LISTED = 3
+_LONGEST_PAUSE = 86400  # s, between the steps of one curve
 # Starting a process takes about as long as reducing this much.
 _FILES_WORTH_A_PROCESS = 16
 _BYTES_WORTH_A_PROCESS = 100e6
@@ -246,7 +248,10 @@ def label_steps(points: pd.DataFrame, inputs: Sequence[Reduced]) -> pd.DataFrame
         order.sort(key=lambda index: inputs[index].started)
     elif paths == sorted(paths):  # as a shell lists them, with step10 before step2
         order.sort(key=lambda index: _counting_order(paths[index]))
-    curves = points.iloc[order].groupby(["fluid", "surface", "gap_m"], dropna=False, sort=False)
+    pauses = np.diff([inputs[index].started for index in order], prepend=np.nan) > _LONGEST_PAUSE
+    in_order = points.iloc[order]
+    keys = [np.cumsum(pauses), *(in_order[name].to_numpy() for name in ("fluid", "surface", "gap_m"))]
+    curves = in_order.groupby(keys, dropna=False, sort=False)
     return pd.concat(label_points(curve) for _, curve in curves).sort_index()
 
 

@@ -146,9 +146,10 @@ def _drift(
     scatter = float(np.median(np.abs(np.diff(steps)))) / (0.6745 * math.sqrt(6))
     stated = _stated_u(history[-1], group.names) / math.sqrt(leeway[sensor])
     least = max(_SMALLEST_DRIFT, 2.5 * stated, _DRIFT_IN_SCATTERS * scatter)
-    samples = np.array([run.surfaces[0].name for run in history])
-    # Mounting another sample may move a sensor for good reason.
-    remounted = np.max(steps[samples[1:] != samples[:-1]], initial=0) > size / 2
+    # Another sample, or a rebuilt bench, may move a sensor for good reason.
+    mounts = [(run.surfaces[0].name, run.bench.text) for run in history]
+    anew = [before != after for before, after in itertools.pairwise(mounts)]
+    remounted = np.max(steps[anew], initial=0) > size / 2
     if size < least or course[-_LAST_RUNS:].min() < least / 2 or remounted:
         return None
     last_sound = np.flatnonzero(course <= max(1.5 * scatter, _SMALLEST_DRIFT / 5))[-1]
