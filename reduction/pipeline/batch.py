@@ -250,7 +250,10 @@ def label_steps(points: pd.DataFrame, inputs: Sequence[Reduced]) -> pd.DataFrame
         order.sort(key=lambda index: _counting_order(paths[index]))
     pauses = np.diff([inputs[index].started for index in order], prepend=np.nan) > _LONGEST_PAUSE
     in_order = points.iloc[order]
-    keys = [np.cumsum(pauses), *(in_order[name].to_numpy() for name in ("fluid", "surface", "gap_m"))]
+    keys = [
+        np.cumsum(pauses),
+        *(in_order[name].to_numpy() for name in ("fluid", "surface", "gap_m")),
+    ]
     curves = in_order.groupby(keys, dropna=False, sort=False)
     return pd.concat(label_points(curve) for _, curve in curves).sort_index()
 

@@ -1,4 +1,4 @@
-"""Each check finds its mistake, says nothing of good runs, and is silenced by its own correction."""
+"""Each check finds its mistake, passes good runs, and is silenced by its own correction."""
 
 import shutil
 from dataclasses import replace

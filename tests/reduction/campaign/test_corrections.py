@@ -209,7 +209,8 @@ def test_a_damaged_run_does_not_cost_the_others(lab):
 
 def test_namesakes_in_two_folders_go_by_their_paths(lab):
     lab.record("march/a"), lab.record("april/a")
-    text = 'inputs = ["runs/**/*.h5"]\n[[corrections]]\nwhy = "-"\nruns = ["runs/april/*"]\ndrop = "T1"'
+    text = 'inputs = ["runs/**/*.h5"]\n[[corrections]]\nwhy = "-"\n'
+    text += 'runs = ["runs/april/*"]\ndrop = "T1"'
     points = Campaign.parse(text, lab.folder / "campaign.toml").reduce().points
     assert dict(zip(points.run, points.corrections, strict=True)) == {
         "runs/april/a.h5": "1",
