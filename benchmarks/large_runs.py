@@ -29,9 +29,9 @@ BENCH = "\n".join(
 )
 
 
-def stepped_run(rows: int) -> Run:
+def stepped_run(rows: int, seed: int = 0) -> Run:
     """Simulated: twelve channels, with a new step of power every half hour."""
-    noise, row = np.random.default_rng(0), np.arange(rows)
+    noise, row = np.random.default_rng(seed), np.arange(rows)
     levels = 40e3 + 50e3 * np.abs(np.arange(rows // ROWS_PER_STEP + 2) % 14 - 7)
     step, since = np.divmod(row, ROWS_PER_STEP)
     q = levels[step + 1] + (levels[step] - levels[step + 1]) * np.exp(-since / 120)
