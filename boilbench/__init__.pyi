@@ -1,4 +1,5 @@
 from . import design as design
+from .figures.predicted_curve import plot_boiling_curve as plot_boiling_curve
 from .live.recording import Recording as Recording
 from .live.recording import record as record
 from .report.plotting import plot_curves as plot_curves

@@ -2,6 +2,8 @@ from .comparison.ranking import Comparison as Comparison
 from .comparison.ranking import compare as compare
 from .correlations.correlation import Correlation as Correlation
 from .correlations.prediction import load_correlation as load_correlation
+from .correlations.whole_curve import BoilingCurve as BoilingCurve
+from .correlations.whole_curve import boiling_curve as boiling_curve
 from .model.conditions import Conditions as Conditions
 from .model.groups.group import Group as Group
 from .model.options import FitOptions as FitOptions

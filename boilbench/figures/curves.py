@@ -113,7 +113,8 @@ def _is_fitted(points: pd.DataFrame, fit: Fit) -> Mask:
     twins = ours.duplicated(keep=False).to_numpy()
     left_out = {label for labels in fit.left_out.values() for label in labels}
     named = np.array([label in left_out for label in point_labels(points)], bool)
-    return pd.MultiIndex.from_frame(ours).isin(pd.MultiIndex.from_frame(theirs)) & ~(twins & named)
+    found = pd.MultiIndex.from_frame(ours).isin(pd.MultiIndex.from_frame(theirs))
+    return np.asarray(found & ~(twins & named))
 
 
 @dataclass(frozen=True)

@@ -129,7 +129,9 @@ def draw_series(axes: Axes, series: Series, x: str, y: str, scales: tuple[float,
         )
         axes.plot(across, up, zorder=3, **style)
         if (struck := (words(points, STRUCK_OUT) != "").to_numpy()).any():
-            small = {"markersize": 4, "rasterized": True} if "rasterized" in style else {}
+            small: dict[str, Any] = (
+                {"markersize": 4, "rasterized": True} if "rasterized" in style else {}
+            )
             axes.plot(across[struck], up[struck], zorder=4, **_STRUCK_OUT | small)
 
 

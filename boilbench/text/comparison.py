@@ -6,12 +6,13 @@ from itertools import groupby
 from boilbench.text.console import say, say_fields, say_paragraph, say_table
 from fitting.comparison.ranking import Comparison
 from fitting.comparison.scores import Score
+from fitting.comparison.superheats import SUPERHEATS
 from fitting.comparison.surface_constants import SurfaceConstant
 from fitting.correlations.correlation import Subject
 from fitting.equation.deviation import BANDS_PERCENT, Deviation
 from reduction.properties.fluids import fluid_label
 from rig.common.frames import words
-from rig.common.wording import counted
+from rig.common.wording import counted, first_few
 
 
 def say_comparison(comparison: Comparison) -> None:
@@ -19,7 +20,10 @@ def say_comparison(comparison: Comparison) -> None:
     kind = "simulated point(s)" if comparison.simulated else "point(s)"
     say(f"{counted(comparison.n, kind)}{f' of {fluids}' if fluids else ''}")
     say_fields(("from", cited) for cited in words(comparison.points, "citation").unique())
-    say_fields(("left out", f"{len(rows)}: {why}") for why, rows in comparison.left_out.items())
+    say_fields(
+        ("left out", f"{len(rows)}: {why} ({first_few(rows, 3)})")
+        for why, rows in comparison.left_out.items()
+    )
     for group, ranked in groupby(comparison.scores, key=lambda score: score.group):
         say()
         _say_ranking(group, list(ranked))
@@ -39,6 +43,12 @@ def say_comparison(comparison: Comparison) -> None:
     _say_remarks(
         "No value (at how many points)", ((s.correlation.name, _no_value(s)) for s in scores)
     )
+    if {s.superheat for s in scores} - {"", "dT_K"}:
+        on = [s for s in scores if s.superheat]
+        _say_remarks(
+            "Superheat that the measured α is taken on",
+            ((s.correlation.name, f"{s.superheat}, {SUPERHEATS[s.superheat]}") for s in on),
+        )
     _say_remarks("Defaults taken", ((s.correlation.name, _assumed(s)) for s in scores))
     cited = [s.correlation for s in scores if s.correlation.subject in (Subject.DATA, Subject.FIT)]
     _say_remarks("Sources", ((entry.name, entry.source) for entry in cited))

@@ -1,15 +1,18 @@
 """A prediction, with the conditions that it was made for."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from boilbench.text.catalogue import range_text
 from boilbench.text.console import say, say_fields, say_table
 from fitting.correlations.prediction import Answer
-from fitting.correlations.variables import Variable
+from fitting.correlations.variables import PRESSURE, SURFACE, Variable
+from fitting.correlations.whole_curve import BoilingCurve
 from reduction.properties.fluids import fluid_label
 from rig.common.arrays import Array
 from rig.common.constants import ZERO_CELSIUS
-from rig.common.wording import readable
+from rig.common.wording import readable, significant
 
 
 def say_answer(answer: Answer) -> None:
@@ -40,12 +43,22 @@ def say_answer(answer: Answer) -> None:
     ]
     for variable, value in quantities.items():
         if variable not in swept and variable not in prediction.extras:
-            fields.append((variable.name, variable.text(float(value)) + _assumed(answer, variable)))
+            fields.append((variable.name, variable.text(float(value)) + _remark(answer, variable)))
     fields += [("range", range_text(correlation)), ("status", correlation.status)]
     say_fields([*fields, ("source", correlation.source)])
 
 
-def _assumed(answer: Answer, variable: Variable) -> str:
+def _remark(answer: Answer, variable: Variable) -> str:
+    entry = answer.correlation
+    # Defaults may be computed from any fact of the surface.
+    derives = any(each.default and each.default.needs for each in answer.prediction.assumed)
+    if (
+        variable in SURFACE
+        and entry.uses_fluid
+        and not derives
+        and variable.name not in [each.name for each in entry.inputs]
+    ):
+        return " (not in the equation)"
     if variable not in answer.prediction.assumed or variable.default is None:
         return ""
     is_constant = variable.default.text == variable.text(
@@ -63,3 +76,31 @@ def _say_sweep(answer: Answer, swept: dict[Variable, Array]) -> None:
         columns.append([readable(value / size) for value in swept[variable]])
     in_range = np.where(answer.prediction.in_range, "yes", "no").tolist()
     say_table([*headers, "in range"], zip(*columns, in_range, strict=True), left=0)
+
+
+def say_curve(curve: BoilingCurve) -> None:
+    fluid, celsius = curve.fluid, float(curve.fluid.T) - ZERO_CELSIUS
+    at = f"{fluid_label(fluid.fluid)} at {PRESSURE.text(float(fluid.p))}"
+    say(f"{at}, saturated at {celsius:.2f} °C: predicted, not measured")
+    say()
+
+    def span(values: Iterable[float]) -> str:
+        return " to ".join(f"{significant(value, 4):g}" for value in values)
+
+    rows = []
+    for regime, branch in curve.points.groupby("regime", sort=False):
+        ends = branch.iloc[[0, -1]]
+        law = ends["correlation"].iloc[0]
+        rows.append([str(regime), law, span(ends["dT_K"]), span(ends["q_W_m2"] / 1e3)])
+    say_table(["Regime", "by", "dT, K", "q, kW/m²"], rows, left=2)
+    say()
+    names = {"onset": "onset, at the earliest"}
+    rows = [
+        [names.get(name, name), each.correlation, span([each.dT_K]), span([each.q_W_m2 / 1e3])]
+        for name, each in curve.landmarks.items()
+    ]
+    say_table(["Landmark", "by", "dT, K", "q, kW/m²"], rows, left=2)
+    if curve.assumed:
+        say()
+        say("Defaults taken")
+        say_fields(curve.assumed.items())

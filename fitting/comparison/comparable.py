@@ -1,93 +1,101 @@
-"""Which points can be held against correlations, and what is doubtful about them."""
+"""Which points can be held against correlations."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
+from fitting.correlations.cases import with_columns_of
 from fitting.correlations.correlation import Correlation
-from fitting.correlations.variables import ALPHA, FLUX, PRESSURE, SUPERHEAT, SURFACE
+from fitting.correlations.variables import ALPHA, FLUX, PRESSURE, SUBCOOLING, SUPERHEAT
 from fitting.model.conditions import Conditions
 from fitting.model.names import Names
 from fitting.regression.selection import meets
-from reduction.points.flags import FLAGS, split_flags
+from reduction.points.subcooling import superheat_and_subcooling
 from reduction.points.table import point_labels, usable
-from reduction.properties.fluids import canonical_name
+from reduction.properties.fluids import canonical_name, fluid_label, saturation, saturation_line
 from rig.common.arrays import Mask
 from rig.common.errors import InputError
 from rig.common.frames import numbers, words
+from rig.common.wording import counted, first_few
 
-# The correlations are for a saturated pool in a steady state.
-_FLAGS_WORTH_A_WARNING = ("subcooled", "drift", "transient")
+_MOST_LABELS = 6
 
 
-def comparable(
-    points: pd.DataFrame, where: Iterable[str], candidates: list[Correlation]
-) -> tuple[pd.DataFrame, dict[str, list[str]]]:
-    """The points to use, and the labels of the others by reason."""
+class Comparable:
+    """The `points` to use, the labels of the others by reason, and warnings of faulty rows."""
+
+    def __init__(
+        self, points: pd.DataFrame, where: Iterable[str], candidates: list[Correlation]
+    ) -> None:
+        points = _completed(points, candidates)
+        results = [key for key in dict.fromkeys(c.output.key for c in candidates) if key in points]
+        if not results:
+            raise InputError(
+                "The points hold nothing to compare. They need the columns fluid, p_Pa, q_W_m2 "
+                f"and dT_K, but have: {', '.join(map(str, points.columns[:12]))}."
+            )
+        self.points, self.left_out = usable(points)
+        self.warnings: list[str] = []
+        has_result = np.any([numbers(self.points, column) > 0 for column in results], axis=0)
+        self._leave_out(~has_result, f"no {' or '.join(results)}")
+        for text in where:
+            if len(self.points):
+                selected = meets(self.points, text, Names(list(self.points.columns)))
+                self._leave_out(~selected, f"not selected by {text.strip()}")
+        if self.points.empty:
+            reasons = "; ".join(f"{len(rows)}, {why}" for why, rows in self.left_out.items())
+            raise InputError(f"There is no point to compare. Left out: {reasons or 'none'}.")
+        # Where no row has a fluid and a pressure, the points are not of boiling, and all stay.
+        if (stated := _has_state(self.points)).any():
+            self._leave_out(~stated, "no fluid or pressure")
+            self._settle_states()
+
+    def _leave_out(self, rows: Mask, reason: str) -> None:
+        if rows.any():
+            self.left_out[reason] = point_labels(self.points[rows])
+            self.points = self.points[~rows]
+
+    def _settle_states(self) -> None:
+        for fluid in words(self.points, "fluid").unique():
+            if fault := _without_saturation(self.points, fluid):
+                rows, reason, error = fault
+                if rows.all():
+                    raise error
+                self._leave_out(rows, reason)
+                labels = first_few(self.left_out[reason], _MOST_LABELS)
+                self.warnings.append(
+                    f"Left out {counted(rows.sum(), 'point(s)')} ({labels}): {error}"
+                )
+        self.points = self.points.assign(fluid=words(self.points, "fluid").map(canonical_name))
+        if np.isfinite(subcooling := superheat_and_subcooling(self.points)[1]).any():
+            self.points[SUBCOOLING.key] = subcooling
+
+
+def _completed(points: pd.DataFrame, candidates: list[Correlation]) -> pd.DataFrame:
+    points = with_columns_of(candidates, points)
+    if SUPERHEAT.key not in points and "dT_sat_K" in points:
+        points[SUPERHEAT.key] = points["dT_sat_K"]
     if ALPHA.key not in points and {FLUX.key, SUPERHEAT.key} <= set(points.columns):
-        points = points.assign(**{ALPHA.key: Conditions(points)[ALPHA.key]})
-    results = [key for key in dict.fromkeys(c.output.key for c in candidates) if key in points]
-    if not results:
-        raise InputError(
-            "The points hold nothing to compare. They need the columns fluid, p_Pa, q_W_m2 and "
-            f"dT_K, but have: {', '.join(map(str, points.columns[:12]))}."
-        )
-    kept, left_out = usable(points)
-    wanted = {f"no {' or '.join(results)}": partial(_has_any, columns=results)}
-    wanted |= {f"not selected by {text.strip()}": partial(_meets, condition=text) for text in where}
-    tests: dict[str, Callable[[pd.DataFrame], Mask]] = {
-        **wanted,
-        "no fluid or pressure": _has_state,
-    }
-    for reason, test in tests.items():
-        if len(kept) and not (passes := test(kept)).all():
-            kept, left_out[reason] = kept[passes], point_labels(kept[~passes])
-    if kept.empty:
-        reasons = "; ".join(f"{len(labels)}, {reason}" for reason, labels in left_out.items())
-        raise InputError(f"There is no point to compare. Left out: {reasons or 'none'}.")
-    if "fluid" in kept:
-        kept = kept.assign(fluid=[name and canonical_name(name) for name in words(kept, "fluid")])
-    return kept, left_out
-
-
-def _has_any(points: pd.DataFrame, columns: list[str]) -> Mask:
-    return np.asarray(np.any([numbers(points, column) > 0 for column in columns], axis=0))
-
-
-def _meets(points: pd.DataFrame, condition: str) -> Mask:
-    return meets(points, condition, Names(list(points.columns)))
+        points[ALPHA.key] = Conditions(points)[ALPHA.key]
+    return points
 
 
 def _has_state(points: pd.DataFrame) -> Mask:
-    """Where no row has a fluid and a pressure, the points are not of boiling, and all stay."""
-    known = (words(points, "fluid") != "").to_numpy(bool) & np.isfinite(
-        numbers(points, PRESSURE.key)
-    )
-    if not known.any():
-        return ~known
-    # An impossible pressure is an error, not one more reason why a correlation does not apply.
-    Conditions(points[known]).fluid("T")
-    return np.asarray(known)
+    named = (words(points, "fluid") != "").to_numpy(bool)
+    return np.asarray(named & np.isfinite(numbers(points, PRESSURE.key)))
 
 
-def warnings_of_points(points: pd.DataFrame) -> Iterator[str]:
-    flags = Counter(flag for cell in words(points, "flags") for flag in split_flags(cell))
-    for flag in filter(flags.get, _FLAGS_WORTH_A_WARNING):
-        yield (
-            f"{flags[flag]} of the {len(points)} points are flagged '{flag}', whereas the "
-            f"correlations are for a steady, saturated pool. {FLAGS[flag].meaning}"
-        )
-    for variable in SURFACE:
-        cells = numbers(points, variable.key)
-        # Zero is how a plain surface's thickness and porosity are often typed.
-        wrong = cells[np.isfinite(cells) & (cells != 0) & ~variable.possible(cells)]
-        if wrong.size:
-            yield (
-                f"{variable.key} {variable.requirement()}, but is {wrong[0]:g} at {wrong.size} "
-                "points. Correlations that need it have no value there."
-            )
+def _without_saturation(points: pd.DataFrame, fluid: str) -> tuple[Mask, str, InputError] | None:
+    """The rows of a fluid that is unknown, or cannot boil at their pressure, with the reason."""
+    rows, reason = (words(points, "fluid") == fluid).to_numpy(bool), f"unknown fluid '{fluid}'"
+    pressure = numbers(points, PRESSURE.key)
+    try:
+        rows = rows & np.isnan(saturation_line(fluid).temperature(pressure))
+        reason = f"a pressure at which {fluid_label(fluid)} cannot boil"
+        saturation(fluid, pressure=pressure[rows])
+    except InputError as error:
+        return rows, reason, error
+    return None

@@ -6,26 +6,43 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from fitting.comparison.comparable import comparable, warnings_of_points
+from fitting.comparison.cautions import warnings_of_points, warnings_of_ranking
+from fitting.comparison.comparable import Comparable
 from fitting.comparison.scores import Score, is_boiling, rank, score
 from fitting.comparison.surface_constants import SurfaceConstant, rohsenow_csf, shapoval_exponent
-from fitting.correlations.correlation import Correlation, Evidence, Subject
+from fitting.correlations.correlation import Correlation
 from fitting.correlations.equations import fibre_coatings, nucleate
 from fitting.correlations.registry import CORRELATIONS
 from fitting.equation.deviation import BANDS_PERCENT
 from reduction.points.table import is_simulated
 from rig.common.errors import InputError
 
-# Coatings reach ten times the α of a plain surface; a flux in kW/m² looks ten times too poor.
-_PLAUSIBLE_RATIO = (0.05, 4)
-
 
 @dataclass(eq=False)
 class Comparison:
-    """`scores` are ranked within each group, best first. `points` are those that were used."""
+    """Correlations ranked against points, as `compare` gives them.
+
+    Attributes
+    ----------
+    points : those that were used.
+    left_out : the labels of the others, by reason.
+    simulated : whether any point is simulated.
+    scores : one for each correlation that applies, best first within its `group`. `inside` and
+        `outside` are its deviations in and out of range; `predicted` is in SI, point by point.
+    not_applicable : why each other correlation does not apply, by name.
+    csf, shapoval_n : Rohsenow's constant and Shapoval's exponent, fitted to each surface.
+    warnings : what casts doubt on the ranking.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> crisis = pd.DataFrame({"fluid": ["Water"], "p_Pa": 101_325, "chf_W_cm2": 110})
+    >>> compare(crisis).table()[["correlation", "bias_percent"]].head(1).round(1)
+      correlation  bias_percent
+    0       zuber           0.7
+    """
 
     points: pd.DataFrame
     left_out: dict[str, list[str]]
@@ -56,6 +73,7 @@ class Comparison:
                 "bias_outside_percent": score.outside.bias_percent,
                 "simulated": self.simulated or score.correlation.simulated,
                 "source": score.correlation.source,
+                "superheat": score.superheat,
             }
             for score in self.scores
         )
@@ -81,12 +99,32 @@ def compare(
 ) -> Comparison:
     """Rank correlations by their mean deviation in α, at each point's measured flux.
 
-    Those of the critical heat flux are held against the column `chf_W_m2`. Only points that
-    meet every condition of `where`, such as "branch = down", are used.
+    Those of the critical heat flux are held against the column `chf_W_m2`. Points outside a
+    correlation's range, as by a coating, a gap, a tilt or subcooling, are judged apart.
+
+    Parameters
+    ----------
+    points : with `fluid`, `p_Pa`, `q_W_m2` and `dT_K`, or the same in other units, and whatever
+        is known of the surface. They may mix fluids and surfaces.
+    correlations : by default all that are built in or plugged in.
+    where : conditions that a point must meet, such as "branch = down".
+
+    Returns
+    -------
+    A `Comparison`.
+
+    Examples
+    --------
+    >>> from fitting import load_correlation
+    >>> from reduction import read_points
+    >>> found = compare(read_points("data/campaign.csv"), [load_correlation("cooper")])
+    >>> found.n, found.scores[0].outside_counts["plain surface"]
+    (216, 216)
     """
     candidates = _named_apart(CORRELATIONS.values() if correlations is None else correlations)
-    kept, left_out = comparable(points, where, candidates)
-    result = Comparison(kept, left_out, simulated=is_simulated(kept))
+    chosen = Comparable(points, where, candidates)
+    kept = chosen.points
+    result = Comparison(kept, chosen.left_out, simulated=is_simulated(kept))
     for correlation in candidates:
         try:
             result.scores.append(score(correlation, kept))
@@ -102,7 +140,11 @@ def compare(
         result.csf = rohsenow_csf(boiling)
     if fibre_coatings.shapoval in equations:
         result.shapoval_n = shapoval_exponent(boiling)
-    result.warnings = [*warnings_of_points(kept), *_warnings_of_ranking(result.scores)]
+    result.warnings = [
+        *chosen.warnings,
+        *warnings_of_points(kept),
+        *warnings_of_ranking(result.scores),
+    ]
     return result
 
 
@@ -113,35 +155,3 @@ def _named_apart(correlations: Iterable[Correlation]) -> list[Correlation]:
         entry = entry.fixing({}, str(len(by_name) + 1)) if entry.name in by_name else entry
         by_name[entry.name] = entry
     return list(by_name.values())
-
-
-def _warnings_of_ranking(scores: list[Score]) -> list[str]:
-    warnings = [
-        f"{score.correlation.name}: {note}"
-        for score in scores
-        if score.correlation.subject == Subject.FIT
-        for note in score.correlation.notes
-    ]
-    ratio = (
-        1 + np.median([s.judged.bias_percent for s in scores if s.group == scores[0].group]) / 100
-    )
-    if not _PLAUSIBLE_RATIO[0] < ratio < _PLAUSIBLE_RATIO[1]:
-        warnings.append(
-            f"The correlations give about {ratio:.2g} times the measured values. "
-            "Check the units: q_W_m2 is in W/m², and p_Pa in Pa."
-        )
-    most = max(s.inside.n for s in scores if s.group == scores[0].group)
-    if scores[0].inside.n < most / 2:
-        warnings.append(
-            f"{scores[0].correlation.name} comes first, but on only {scores[0].inside.n} points, "
-            f"where another covers {most}."
-        )
-    if not most:
-        warnings.append(
-            "No point lies within the range of any correlation, so the order is by the "
-            "deviation outside the ranges."
-        )
-    elif scores[0].correlation.status in (Evidence.UNCONFIRMED, Evidence.INFERRED):
-        best = scores[0].correlation
-        warnings.append(f"{best.name} comes first, but is {best.status}. {best.evidence}")
-    return warnings

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fitting.comparison.superheats import measured_alpha
 from fitting.correlations.cases import evaluate
 from fitting.correlations.correlation import Correlation, Subject
-from fitting.correlations.variables import THICKNESS
+from fitting.correlations.ranges import SATURATED
+from fitting.correlations.variables import FLUX, SUBCOOLING, THICKNESS
 from fitting.equation.deviation import Deviation, deviation
 from reduction.features.results import CONVECTION, POST_CRISIS, TRANSITION
+from reduction.points.flags import split_flags
 from rig.common.arrays import Mask
 from rig.common.errors import InputError
 from rig.common.frames import numbers, words
@@ -20,6 +23,7 @@ from rig.common.frames import numbers, words
 # Correlations are ranked only against those that aim at the same points.
 BOILING = "boiling"
 _BEFORE_BOILING = (Subject.CONVECTION, Subject.EVAPORATION)
+_FILM, _ONSET_FLUX = "film", "onset_q_W_m2"
 _FOR_COATINGS = (Subject.POROUS, Subject.EVAPORATION)
 
 
@@ -29,6 +33,7 @@ class Score:
 
     `predicted` and `in_range` are on the index of the comparison's points. `outside_counts` tells
     how many points break each limit; `no_value` many have no prediction, for `reasons`.
+    `superheat` is the difference that the measured α was taken on, if it gives α.
     """
 
     correlation: Correlation
@@ -40,11 +45,15 @@ class Score:
     assumed: dict[str, str]
     predicted: pd.Series
     in_range: pd.Series
+    superheat: str
+    cautions: set[str]
 
     @property
     def group(self) -> str:
         if self.correlation.subject in _BEFORE_BOILING:
             return "before boiling"
+        if self.correlation.subject == Subject.FILM_BOILING and self.correlation.gives_alpha:
+            return "after the crisis"
         return BOILING if self.correlation.gives_alpha else self.correlation.output.meaning
 
     @property
@@ -63,13 +72,14 @@ class Score:
             "outside": asdict(self.outside) | {"limits": self.outside_counts},
             "no_value": {"n": self.no_value, "reasons": self.reasons},
             "assumed": self.assumed,
+            "superheat": self.superheat or None,
         }
 
 
 def score(correlation: Correlation, points: pd.DataFrame) -> Score:
     """Raises InputError, with the bare reason, where the correlation does not apply."""
-    measured = numbers(points, correlation.output.key)
-    if not (measured > 0).any():
+    measured, superheat = numbers(points, correlation.output.key), ""
+    if not (wanted := measured > 0).any():
         raise InputError(f"the points have no {correlation.output.key}")
     if (
         correlation.subject in _FOR_COATINGS
@@ -77,25 +87,44 @@ def score(correlation: Correlation, points: pd.DataFrame) -> Score:
         and not (numbers(points, THICKNESS.key) > 0).any()
     ):
         raise InputError(f"it is for a coating, and the points have no {THICKNESS.key}")
-    found = evaluate(correlation, points)
+    if correlation.gives_alpha:
+        measured, superheat = measured_alpha(correlation, points)
+        if correlation.subject == Subject.FILM_BOILING:
+            wanted &= _only_in(points, POST_CRISIS, _FILM)
+    if correlation.subject == Subject.ONSET and _ONSET_FLUX in points:
+        points = points.assign(**{FLUX.key: points[_ONSET_FLUX]})
+    found = evaluate(correlation, points, only=wanted)
+    reasons = found.refusals
+    if (wanted & ~(measured > 0)).any():
+        reasons = [*reasons, "the wall is no hotter than saturation"]
     valued = np.isfinite(found.value) & (measured > 0)
     if not valued.any():
-        raise InputError("; ".join(found.refusals) or "it has no value at any of these points")
+        beyond = f"it is for {'; '.join(found.outside)}" if found.outside else ""
+        raise InputError("; ".join(reasons) or beyond or "it has no value at any of these points")
     limits = found.outside | _regime_limit(correlation, points)
+    if SATURATED in correlation.limits:
+        limits[SATURATED.text] = limits.get(SATURATED.text, False) | _subcooled_unmeasured(points)
     outside = valued & np.any([np.zeros_like(valued), *limits.values()], axis=0)
     inside = valued & ~outside
-    counts = {limit: int((broken & valued).sum()) for limit, broken in limits.items()}
+    counts = {limit: int((broken & wanted).sum()) for limit, broken in limits.items()}
     return Score(
         correlation,
         inside=deviation(found.value[inside], measured[inside]),
         outside=deviation(found.value[outside], measured[outside]),
         outside_counts={limit: count for limit, count in counts.items() if count},
-        no_value=int((~valued & (measured > 0)).sum()),
-        reasons=found.refusals,
+        no_value=int((wanted & ~valued).sum()),
+        reasons=reasons,
         assumed=found.assumed,
         predicted=pd.Series(found.value, index=points.index),
         in_range=pd.Series(inside, index=points.index),
+        superheat=superheat,
+        cautions=found.cautions,
     )
+
+
+def _subcooled_unmeasured(points: pd.DataFrame) -> Mask:
+    flagged = np.array(["subcooled" in split_flags(cell) for cell in words(points, "flags")], bool)
+    return np.asarray(flagged & np.isnan(numbers(points, SUBCOOLING.key)))
 
 
 def _in_regime(points: pd.DataFrame, *regimes: str) -> Mask:
@@ -104,17 +133,20 @@ def _in_regime(points: pd.DataFrame, *regimes: str) -> Mask:
     return np.array([any(name in cell.casefold() for name in regimes) for cell in cells], bool)
 
 
+def _only_in(points: pd.DataFrame, *regimes: str) -> Mask:
+    if not (rows := _in_regime(points, *regimes)).any():
+        raise InputError(f"no point has the regime {' or '.join(map(repr, regimes))}")
+    return rows
+
+
 def is_boiling(points: pd.DataFrame) -> Mask:
     """Whether each point is in developed boiling. One with no regime is taken to be."""
-    return ~_in_regime(points, CONVECTION, TRANSITION, POST_CRISIS, "film")
+    return ~_in_regime(points, CONVECTION, TRANSITION, POST_CRISIS, _FILM)
 
 
 def _regime_limit(correlation: Correlation, points: pd.DataFrame) -> dict[str, Mask]:
     if correlation.subject in _BEFORE_BOILING:
-        before_boiling = _in_regime(points, CONVECTION)
-        if not before_boiling.any():
-            raise InputError(f"no point has the regime '{CONVECTION}'")
-        return {"before boiling": ~before_boiling}
+        return {"before boiling": ~_only_in(points, CONVECTION)}
     if correlation.subject in (Subject.NUCLEATE, Subject.POROUS):
         return {"developed boiling": ~is_boiling(points)}
     return {}

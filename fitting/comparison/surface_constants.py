@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fitting.comparison.superheats import measured_alpha
 from fitting.correlations.cases import evaluate, groups
 from fitting.correlations.correlation import Correlation
 from fitting.correlations.ranges import OPEN_POOL
@@ -18,7 +19,15 @@ from reduction.properties.fluids import fluid_label
 from rig.common.arrays import Array
 from rig.common.frames import numbers, words
 
-_ONE_SURFACE = ("fluid", "surface", "thickness_m", "porosity", "pore_diameter_m", "roughness_m")
+_ONE_SURFACE = (
+    "fluid",
+    "surface",
+    "thickness_m",
+    "porosity",
+    "pore_diameter_m",
+    "roughness_m",
+    "inclination_deg",
+)
 _FEWEST_RUNS_FOR_AN_INTERVAL = 3
 
 
@@ -57,7 +66,8 @@ def _per_surface(
     first, second = (
         evaluate(correlation.fixing({name: constant(theta)}), points) for theta in trials
     )
-    measured = numbers(points, "alpha_W_m2K")
+    measured = measured_alpha(correlation, points)[0]
+    measured = np.where(measured > 0, measured, np.nan)
     slope = np.log(second.value / first.value) / (trials[1] - trials[0])
     offset = np.log(first.value / measured) - slope * trials[0]
     in_gap = first.outside.get(OPEN_POOL.text, np.zeros(len(points), bool))
@@ -107,4 +117,5 @@ def _reach95(offset: Array, slope: Array, run_of: Array) -> float:
 def _label(row: pd.DataFrame) -> str:
     thickness = numbers(row, "thickness_m")[0]
     coating = f"{1e3 * thickness:g} mm coating" if thickness > 0 else ""
-    return str(words(row, "surface").iloc[0]) or coating
+    name, tilt = str(words(row, "surface").iloc[0]) or coating, numbers(row, "inclination_deg")[0]
+    return f"{name} at {tilt:g}°".lstrip() if tilt > 0 else name

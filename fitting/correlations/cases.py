@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fitting.correlations.correlation import Correlation, Prediction
+from fitting.correlations.correlation import Correlation, Prediction, Subject
 from fitting.correlations.typed import read_values
 from fitting.correlations.variables import PRESSURE, SUPERHEAT, SURFACE, Case, Variable
+from reduction.points.headers import QUANTITIES, column_in_unit, in_standard_units
 from reduction.properties.fluids import saturation
 from rig.common.arrays import Array, Indices, Mask
-from rig.common.errors import InputError
+from rig.common.errors import InputError, warn
 from rig.common.frames import grouped, numbers, words
+
+_SOURCE = "The points"
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class RowResults:
     outside: dict[str, Mask]
     refusals: list[str]
     assumed: dict[str, str]
+    cautions: set[str]
 
 
 def groups(points: pd.DataFrame, columns: tuple[str, ...]) -> list[Indices]:
@@ -37,8 +41,27 @@ def groups(points: pd.DataFrame, columns: tuple[str, ...]) -> list[Indices]:
 
 
 def _columns_of(correlation: Correlation) -> list[Variable]:
-    """A boiling equation's constants are never columns: a table's `n` is a count of rows."""
-    return [v for v in correlation.variables.values() if v.column or not correlation.uses_fluid]
+    """In a table of boiling points `n` is a count of rows, and never an exponent."""
+    return [v for v in correlation.variables.values() if v.key != "n" or not correlation.uses_fluid]
+
+
+def with_columns_of(correlations: Iterable[Correlation], points: pd.DataFrame) -> pd.DataFrame:
+    """The points with all that the correlations take and give, from headers in any unit."""
+    points = points.assign(**in_standard_units(points, _SOURCE))
+    further = {
+        variable.key: variable
+        for entry in correlations
+        if entry.subject != Subject.FIT
+        for variable in (entry.output, *_columns_of(entry))
+        if variable.key not in QUANTITIES
+    }
+    for key, variable in further.items():
+        if key not in points:
+            if (found := column_in_unit(points, variable.name, variable.unit, _SOURCE)) is not None:
+                points[key] = found
+        elif variable.unit and not variable.column:
+            warn(f"The column '{key}' states no unit, and is taken to be in {variable.unit}.")
+    return points
 
 
 def case_of(correlation: Correlation, points: pd.DataFrame) -> Case:
@@ -57,9 +80,13 @@ def case_of(correlation: Correlation, points: pd.DataFrame) -> Case:
     return Case(values, saturation(labels["fluid"], pressure=pressure), labels)
 
 
-def evaluate(correlation: Correlation, points: pd.DataFrame) -> RowResults:
-    result = RowResults(np.full(len(points), np.nan), {}, [], {})
-    for rows in groups(points, correlation.labels or ("fluid",)):
+def evaluate(
+    correlation: Correlation, points: pd.DataFrame, only: Mask | None = None
+) -> RowResults:
+    result = RowResults(np.full(len(points), np.nan), {}, [], {}, set())
+    for alike in groups(points, correlation.labels or ("fluid",)):
+        if not (rows := alike if only is None else alike[only[alike]]).size:
+            continue
         try:
             prediction = correlation.evaluate(case_of(correlation, points.iloc[rows]))
         except InputError as error:
@@ -69,6 +96,7 @@ def evaluate(correlation: Correlation, points: pd.DataFrame) -> RowResults:
         result.value[rows] = prediction.value
         for limit, broken in prediction.outside.items():
             result.outside.setdefault(limit, np.zeros(len(points), bool))[rows] = broken
+        result.cautions.update(prediction.cautions)
         result.assumed.update({v.name: v.default.text for v in prediction.assumed if v.default})
     return result
 
@@ -89,12 +117,19 @@ def filled(points: pd.DataFrame, given: Mapping[str, str]) -> pd.DataFrame:
     """The points with typed facts, such as {"heater_size": "20 mm"}, in their empty cells."""
     labels, variables = ("fluid", "surface", "material", "section", "regime"), (PRESSURE, *SURFACE)
     values = read_values(given, variables, other_keys=labels)
-    points = points.copy()
+    points = points.assign(**in_standard_units(points, _SOURCE) if given else {})
     for name in labels:
         if name in given:
+            _warn_if_full(name, (words(points, name) == "").to_numpy())
             points[name] = words(points, name).replace("", given[name])
     for variable in variables:
         if variable.name in values:
             cells = numbers(points, variable.key)
+            _warn_if_full(variable.key, np.isnan(cells))
             points[variable.key] = np.where(np.isnan(cells), values[variable.name], cells)
     return points
+
+
+def _warn_if_full(column: str, empty: Mask) -> None:
+    if not empty.any():
+        warn(f"--set fills only empty cells, and {column} has none. Change the table instead.")

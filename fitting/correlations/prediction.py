@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fitting.correlations.correlation import Correlation, Evidence, Prediction, Subject
+from fitting.correlations.equations.convection import jakob
 from fitting.correlations.equations.critical_heat_flux import zuber
 from fitting.correlations.registry import correlation as built_in
 from fitting.correlations.typed import read_values, split_entry
@@ -31,7 +33,24 @@ from rig.common.errors import InputError
 
 
 def load_correlation(name_or_path: str | Path) -> Correlation:
-    """A built-in correlation by its name, or a saved fit by its path."""
+    """A correlation by its name, or a saved fit by its path.
+
+    Parameters
+    ----------
+    name_or_path : a name that `boilbench correlations` lists, or the path of a fit's JSON file.
+
+    Returns
+    -------
+    A `Correlation`. Call it with a `Saturation` and its inputs, as SI arrays that broadcast;
+    angles are in degrees. For α give `q` or `dT`.
+
+    Examples
+    --------
+    >>> from reduction import saturation
+    >>> found = load_correlation("rohsenow")(saturation("Water", pressure=101_325), q=1e5)
+    >>> round(float(found.value)), round(float(found.dT), 2), bool(found.in_range)
+    (11179, 8.95, True)
+    """
     path = Path(name_or_path)
     if path.suffix.casefold() == ".json" or isinstance(name_or_path, Path):
         from fitting.correlations.saved_fits import fit_correlation
@@ -129,7 +148,8 @@ def predict(correlation: Correlation, given: Mapping[str, str], *, steps: int = 
     needs_state = (
         correlation.uses_fluid or "T_sat" in values or {"fluid", "p"} <= {*labels, *values}
     )
-    state = _state(correlation, labels.get("fluid"), values) if needs_state else None
+    only = correlation.fluids[0] if len(correlation.fluids) == 1 else None
+    state = read_state(correlation.name, labels.get("fluid", only), values) if needs_state else None
     try:
         prediction = correlation.evaluate(Case(values, state, labels))
     except InputError as error:
@@ -137,8 +157,15 @@ def predict(correlation: Correlation, given: Mapping[str, str], *, steps: int = 
             f"{correlation.name}: {str(error).rstrip('.')}.{_where_to_look(correlation)}"
         ) from None
     if np.isnan(prediction.value).all():
-        raise InputError(f"{correlation.name} has no value at these conditions. Check their units.")
-    return Answer(correlation, prediction, _warnings(correlation, prediction))
+        hint = f"It is for: {'; '.join(prediction.outside)}." if prediction.outside else ""
+        raise InputError(
+            f"{correlation.name} has no value at these conditions. {hint or 'Check their units.'}"
+        )
+    return Answer(
+        correlation,
+        prediction,
+        [*warnings_of(correlation, prediction), *_beyond_its_regime(correlation, prediction)],
+    )
 
 
 def _where_to_look(correlation: Correlation) -> str:
@@ -147,21 +174,20 @@ def _where_to_look(correlation: Correlation) -> str:
     return f" `boilbench correlations {correlation.name}` explains its inputs."
 
 
-def _state(correlation: Correlation, fluid: str | None, values: dict[str, Array]) -> Saturation:
+def read_state(needed_by: str, fluid: str | None, values: dict[str, Array]) -> Saturation:
+    """The saturated state at `p` or `T_sat`, which is taken out of `values`."""
     pressure, temperature = values.pop("p", None), values.pop("T_sat", None)
-    if fluid is None and len(correlation.fluids) == 1:
-        fluid = correlation.fluids[0]
     if fluid is None:
-        raise InputError(f"{correlation.name} needs a fluid, as in fluid=Water.")
+        raise InputError(f"{needed_by} needs a fluid, as in fluid=Water.")
     if (pressure is None) == (temperature is None):
         raise InputError(
-            f"{correlation.name} needs either the pressure, as in p=101325Pa, "
+            f"{needed_by} needs either the pressure, as in p=101325Pa, "
             "or the saturation temperature, as in T_sat=100C."
         )
     return saturation(fluid, pressure=pressure, temperature=temperature)
 
 
-def _warnings(correlation: Correlation, prediction: Prediction) -> list[str]:
+def warnings_of(correlation: Correlation, prediction: Prediction) -> list[str]:
     warnings = []
     if correlation.simulated:
         warnings.append(f"{correlation.name} was fitted to simulated points, not to measurements.")
@@ -172,20 +198,28 @@ def _warnings(correlation: Correlation, prediction: Prediction) -> list[str]:
             f"Outside the range of {correlation.name}, which is for: "
             f"{'; '.join(prediction.outside)}."
         )
-    if correlation.subject in (Subject.NUCLEATE, Subject.CONVECTION):
-        warnings += _past_the_crisis(prediction)
-    return warnings
+    return warnings + [f"{correlation.name}: {caution}" for caution in prediction.cautions]
 
 
-def _past_the_crisis(prediction: Prediction) -> list[str]:
+def _beyond_its_regime(correlation: Correlation, prediction: Prediction) -> Iterator[str]:
+    """Few sources bound the flux, but the neighbouring regimes do."""
+    if (
+        correlation.subject not in (Subject.NUCLEATE, Subject.CONVECTION)
+        or not correlation.uses_fluid
+    ):
+        return
     fluid = prediction.case.fluid
-    try:
-        critical = zuber(fluid)
-    except InputError:  # a fluid with no known surface tension
-        return []
-    if not (prediction.q > critical).any():
-        return []
-    return [
-        f"The flux is above Zuber's critical heat flux for {fluid_label(fluid.fluid)}, "
-        f"{FLUX.text(float(critical.min()))}. Nucleate boiling may not last so far."
-    ]
+    with suppress(InputError):  # a fluid that lacks a property
+        if (prediction.q > (critical := zuber(fluid))).any():
+            yield (
+                f"The flux is above Zuber's critical heat flux for {fluid_label(fluid.fluid)}, "
+                f"{FLUX.text(float(critical.min()))}. Nucleate boiling may not last so far."
+            )
+        with np.errstate(invalid="ignore"):
+            weaker = prediction.value < jakob(fluid, prediction.dT)
+        if correlation.subject == Subject.NUCLEATE and weaker.any():
+            yield (
+                f"At {FLUX.text(float(prediction.q[weaker].max()))} and below, free convection "
+                f"carries more than {correlation.name} gives, so boiling is not yet developed. "
+                "`boilbench curve` joins the regimes."
+            )

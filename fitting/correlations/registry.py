@@ -34,7 +34,7 @@ class Entries(list[Correlation]):
             opening, *rest = _HEADING.split(inspect.getdoc(function) or "")
             paragraphs = [tidy(text) for text in opening.strip().split("\n\n")]
             sections = dict(zip(rest[::2], rest[1::2], strict=True))
-            told = {
+            told: dict[str, Any] = {
                 "name": function.__name__,
                 "equation": "".join(paragraphs[1:2]),
                 "notes": tuple(paragraphs[2:]),

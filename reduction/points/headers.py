@@ -30,6 +30,7 @@ QUANTITIES = (
     *("pore_diameter_m", "max_pore_diameter_m", "min_pore_diameter_m"),
     *("fibre_diameter_m", "fibre_length_m", "k_eff_W_mK", "k_solid_W_mK"),
 )
+_OTHER_MEANINGS = ("q", "p", "dT", "alpha", "T_wall", "T_sat", "T_liquid")
 _SYMBOLS = {"dT": r"(?:d|Δ|delta[_ ]?)T", "alpha": "(?:alpha|α)"}
 
 
@@ -42,32 +43,63 @@ def in_standard_units(table: pd.DataFrame, source: str) -> dict[str, pd.Series[f
 def standard_column(table: pd.DataFrame, name: str, source: str) -> pd.Series[float] | None:
     """The column `name`, such as "chf_W_m2", from a header that states another unit.
 
-    An angle with no unit is in degrees. `source` names the table in messages.
+    `source` names the table in messages.
 
     >>> standard_column(pd.DataFrame({"CHF (W/cm2)": [110.0]}), "chf_W_m2", "").round().tolist()
     [1100000.0]
     """
     parts = _STANDARD_NAME.fullmatch(name)
     assert parts is not None
-    stem, unit = parts[1], _UNITS.get(parts[2], "")
+    return column_in_unit(table, parts[1], _UNITS.get(parts[2], ""), source)
+
+
+def column_in_unit(
+    table: pd.DataFrame, stem: str, unit: str, source: str
+) -> pd.Series[float] | None:
+    """The quantity `stem` in `unit`, whatever unit its header states. Bare angles are degrees."""
+    name = f"{stem} in {unit}" if unit else stem
     spelled = "[_ ]".join(_SYMBOLS.get(word, re.escape(word)) for word in stem.split("_"))
     pattern = re.compile(rf"{spelled}(?:[\s,_]*[(\[](.*)[)\]]|[\s,_]+(.*))?", re.IGNORECASE)
     found: dict[str, pd.Series[float]] = {}
-    for header in table.select_dtypes("number"):
+    for header in table:
         if not (match := pattern.fullmatch(str(header))):
             continue
         stated = (match[1] or match[2] or "").replace("_", "/")
         stated = stated or ("degree" if unit == "degree" else "")
-        if stated and is_unit(stated) and same_kind(stated, unit):
+        if not (problem := _problem(table[header], stated, unit)):
             change = conversion(stated, unit)
             found[match[0]] = table[header] * change.scale + change.offset * (unit != "K")
-        elif is_gauge_pressure(stated) and unit == "Pa":
-            warn(f"{source}: '{header}' is a gauge pressure, so it is not taken as {name}.")
-        elif match[1] and not is_unit(stated):
-            warn(f"{source}: the unit of '{header}' is not known, so it is not taken as {name}.")
-        elif not stated and unit in ("m", "m^2"):
-            warn(f"{source}: '{header}' states no unit, so it is not taken as {name}.")
+        elif _is_worth_telling(stem, unit, stated, bracketed=bool(match[1])):
+            warn(f"{source}: '{header}' {problem}, so it is not taken as {name}.")
     columns = list(found.values())
     if any(((other - columns[0]).abs() > 0.02 * columns[0].abs()).any() for other in columns[1:]):
         raise InputError(f"{source}: {' and '.join(found)} both give {name}, and they differ.")
     return columns[0] if columns else None
+
+
+def _is_of_kind(stated: str, unit: str) -> bool:
+    # To pint an angle is a plain number, and so would be a slope in per cent.
+    return (
+        bool(stated) and is_unit(stated) and same_kind(stated, unit) and (stated != "%" or not unit)
+    )
+
+
+def _problem(cells: pd.Series[float], stated: str, unit: str) -> str:
+    if _is_of_kind(stated, unit):
+        return "" if pd.api.types.is_numeric_dtype(cells) else "holds words"
+    if not stated:
+        return "states no unit"
+    if is_gauge_pressure(stated):
+        return "is a gauge pressure"
+    return "has the wrong kind of unit" if is_unit(stated) else "has a unit that is not known"
+
+
+def _is_worth_telling(stem: str, unit: str, stated: str, *, bracketed: bool) -> bool:
+    """Not where the header may well mean something else, as "P (W)" and "q_loss" do."""
+    if (
+        _is_of_kind(stated, unit)
+        or is_gauge_pressure(stated)
+        or (bracketed and not is_unit(stated))
+    ):
+        return True
+    return stem not in _OTHER_MEANINGS and (bracketed or (bool(unit) and not stated))

@@ -8,6 +8,7 @@ from fitting.correlations.ranges import (
     OPEN_POOL,
     PLAIN_POOL,
     PLAIN_SURFACE,
+    SAME_SUBCOOLING,
     SATURATED,
     Limit,
     between,
@@ -20,11 +21,11 @@ from rig.common.arrays import Array
 _GAS_CONSTANT = 8.314463  # J/(mol K)
 _VACUUM = 50e3  # Pa; our own choice
 
-ZUBERS = Default("Zuber's", lambda case: zuber(case.fluid))
+ZUBERS: Default = Default("Zuber's", lambda case: zuber(case.fluid))
 SUBCOOLED_IN_VACUUM = Limit(
     "In vacuum its factor for subcooling grows very large, and no source says how far it holds. "
     "Do not rely on it without a measurement.",
-    lambda case: (case.fluid.p < _VACUUM) & (case["subcooling"] > 0) & SATURATED.broken(case),
+    lambda case: (case.fluid.p < _VACUUM) & (case["subcooling"] > SAME_SUBCOOLING),
 )
 
 CORRELATIONS = Entries(subject=Subject.CRISIS, limits=PLAIN_POOL)

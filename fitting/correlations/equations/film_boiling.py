@@ -143,7 +143,7 @@ def berenson_min_flux(fluid: Saturation) -> Array:
         *PLAIN_POOL,
         Limit(
             "wall below the critical temperature",
-            lambda case: ~(berenson_min_superheat(case.fluid) < _wettable_superheat(case.fluid)),
+            lambda case: collapse_superheat(case.fluid) >= _wettable_superheat(case.fluid),
         ),
     ),
     evidence="The ASHRAE Handbook and one program agree. That f is the film's mean state follows "

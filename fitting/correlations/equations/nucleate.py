@@ -137,7 +137,7 @@ def labuntsov_criterion(fluid: Saturation, q: Array) -> Array:
     length = fluid.cp_l * fluid.rho_l * fluid.sigma * fluid.T / vapour_heat**2
     reynolds = q * length / (vapour_heat * fluid.nu_l)
     flux_term = np.where(reynolds > 0.01, 0.125 * reynolds**0.65, 0.0625 * reynolds**0.5)
-    return flux_term * np.cbrt(fluid.Pr) * fluid.k_l / length
+    return np.asarray(flux_term * np.cbrt(fluid.Pr) * fluid.k_l / length)
 
 
 @CORRELATIONS.add("Kutateladze", evidence=_AGREES_WITH_TERMO)

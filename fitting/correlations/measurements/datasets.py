@@ -9,12 +9,29 @@ import numpy as np
 import pandas as pd
 
 from fitting.correlations.correlation import Correlation, Evidence, Subject
-from fitting.correlations.ranges import OPEN_POOL, PLAIN_SURFACE, Limit, near_pressure
-from fitting.correlations.variables import FLUX
+from fitting.correlations.ranges import (
+    HORIZONTAL,
+    OPEN_POOL,
+    PLAIN_SURFACE,
+    SAME_INCLINATION,
+    SAME_SUBCOOLING,
+    SATURATED,
+    Limit,
+    is_coated,
+    near_pressure,
+)
+from fitting.correlations.variables import FLUX, GAP, INCLINATION, PRESSURE, SUBCOOLING, Variable
 from reduction.points.table import is_simulated
 from reduction.properties.fluids import Saturation
 from rig.common.arrays import Array
 from rig.common.frames import numbers
+
+_SAME_GAP = 0.1
+
+
+def _near(variable: Variable, value: float, slack: float) -> Limit:
+    text = f"{variable.name} within {variable.text(slack)} of {variable.text(value)}"
+    return Limit(text, lambda case: np.abs(np.nan_to_num(case[variable.name]) - value) > slack)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +51,7 @@ class Dataset:
 
     @property
     def pressure(self) -> float:
-        return float(np.median(numbers(self.points, "p_Pa")))
+        return self._typical(PRESSURE)
 
     def as_points(self) -> pd.DataFrame:
         """The points as one run, named after the data set."""
@@ -43,11 +60,25 @@ class Dataset:
         )
 
     def _scope(self) -> Iterator[Limit]:
-        """A curve that tells of no coating or gap is taken to have none."""
+        """A curve that tells of no coating, gap, tilt or subcooling is taken to have none."""
         if not any((numbers(self.points, key) > 0).any() for key in ("thickness_m", "porosity")):
             yield PLAIN_SURFACE
-        if np.isnan(numbers(self.points, "gap_m")).all():
+        else:
+            yield Limit("coated surface", lambda case: ~is_coated(case))
+        if np.isnan(gap := self._typical(GAP)):
             yield OPEN_POOL
+        else:
+            text = f"gap within {100 * _SAME_GAP:g} % of {GAP.text(gap)}"
+            yield Limit(text, lambda case: ~(np.abs(case["gap"] / gap - 1) <= _SAME_GAP))
+        for variable, slack, usual in (
+            (INCLINATION, SAME_INCLINATION, HORIZONTAL),
+            (SUBCOOLING, SAME_SUBCOOLING, SATURATED),
+        ):
+            own = self._typical(variable)
+            yield _near(variable, own, slack) if abs(own) > slack else usual
+
+    def _typical(self, variable: Variable) -> float:
+        return float(np.median(numbers(self.points, variable.key)))
 
     def as_correlation(self) -> Correlation:
         """α interpolated in logarithms between the points, and no value beyond them."""

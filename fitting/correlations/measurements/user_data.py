@@ -12,22 +12,26 @@ import pandas as pd
 from fitting.correlations.cases import groups
 from fitting.correlations.measurements.datasets import Dataset
 from fitting.correlations.measurements.published import PUBLISHED
-from fitting.correlations.ranges import SAME_PRESSURE
+from fitting.correlations.ranges import SAME_PRESSURE, SAME_SUBCOOLING
 from fitting.correlations.typed import find_variable, read_values, split_entry, to_si
 from fitting.correlations.variables import (
     ALPHA,
     FLUX,
     PRESSURE,
     SATURATION_TEMPERATURE,
+    SUBCOOLING,
     SUPERHEAT,
     SURFACE,
     Variable,
 )
+from reduction.points.headers import column_in_unit
 from reduction.properties.fluids import canonical_name, fluid_label, saturation
 from rig.common.arrays import Array
 from rig.common.errors import InputError, suggest, warn
 from rig.common.frames import numbers, words
 from rig.common.settings import validate
+from rig.common.units import is_unit, same_kind
+from rig.common.wording import counted
 from rig.tables import Table, TableOptions, read_table
 from rig.tables.text.headers import split_unit, unit_in
 
@@ -71,7 +75,7 @@ def read_datasets(path: Path | str, /, **given: str) -> list[Dataset]:
             **{v.key: float(values[v.name]) for v in _CONDITIONS if v.name in values},
             **{key: given[key] for key in _WORDS if key in given},
         )
-        points = _with_heat(_with_state(points), path)
+        points = _with_heat(_with_state(points, path), path)
         _require(words(points, "cite") != "", "source", "cite=AUTHOR (YEAR)", "citation")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -81,11 +85,15 @@ def read_datasets(path: Path | str, /, **given: str) -> list[Dataset]:
 def _variable_and_unit(header: str, variables: tuple[Variable, ...]) -> tuple[Variable | None, str]:
     if variable := next((v for v in variables if v.column == header.strip()), None):
         return variable, variable.unit
-    name, unit = split_unit(header)[0], unit_in(header)
-    if unit and name == header:  # the unit is the header's ending, as in q_W_cm2
-        cuts = [index for index, sign in enumerate(header) if sign == "_"]
-        name = header[: max(cut for cut in cuts if unit_in("x" + header[cut:]) == unit)]
-    return find_variable(name.strip(), variables, symbols=False), unit
+    name, unit = split_unit(header)
+    # The unit may be the header's ending, as in q_kW_m2.
+    for cut in [] if unit else [cut for cut, sign in enumerate(header) if sign == "_"][::-1]:
+        ending = header[cut + 1 :].replace("_", "/")
+        variable = find_variable(header[:cut], variables, symbols=False)
+        if variable and is_unit(ending) and same_kind(ending, variable.unit):
+            return variable, ending
+    variable = find_variable("_".join(name.split()), variables, symbols=False)
+    return variable, unit or ("degree" if variable and variable.unit == "degree" else "")
 
 
 def _in_si(variable: Variable, unit: str, values: Array, header: str) -> Array:
@@ -103,7 +111,7 @@ def _under_headers(table: Table) -> pd.DataFrame:
         word = {"citation": "cite"}.get(header.strip().casefold(), header.strip().casefold())
         variable, unit = _variable_and_unit(header, (*_HEAT, *_CONDITIONS))
         # In English papers h is the heat transfer coefficient as often as a height.
-        if re.match(r"h\b|htc\b", word) and "W" in unit:
+        if re.match(r"h(tc)?[\W_]", word) and "W" in (unit := unit or unit_in(header)):
             variable = ALPHA
         if word in _WORDS:
             points[word] = [" ".join(cell.split()) for cell in words(table.frame, header)]
@@ -111,6 +119,8 @@ def _under_headers(table: Table) -> pd.DataFrame:
             if variable.key in points:
                 raise InputError(f"two columns hold the {variable.meaning}. Keep one.")
             points[variable.key] = _in_si(variable, unit, numbers(table.frame, header), header)
+    if (from_saturation := column_in_unit(table.frame, "dT_sat", "K", "The table")) is not None:
+        points[SUPERHEAT.key] = from_saturation.fillna(points.get(SUPERHEAT.key, np.nan))
     if sum(variable.key in points for variable in _HEAT) < 2:
         raise InputError(
             "two of the columns q, dT and alpha are needed, headed as in 'q (kW/m^2)', but "
@@ -146,9 +156,16 @@ def _require(known: pd.Series[bool], what: str, entry: str, header: str) -> None
         raise InputError(f"row {known.index[~known][0] + 1} has no {what}. Fill it in every row.")
 
 
-def _with_state(points: pd.DataFrame) -> pd.DataFrame:
+def _with_state(points: pd.DataFrame, path: Path) -> pd.DataFrame:
     _require(words(points, "fluid") != "", "fluid", "fluid=Water", "fluid")
-    points = points.assign(fluid=[canonical_name(fluid) for fluid in points["fluid"]])
+    for fluid in points["fluid"].unique():
+        try:
+            points = points.assign(fluid=points["fluid"].replace(fluid, canonical_name(fluid)))
+        except InputError as error:
+            if (unknown := points["fluid"] == fluid).all():
+                raise
+            warn(f"{path}: {counted(unknown.sum(), 'row(s)')} left out: {error}")
+            points = points[~unknown]
     pressure = numbers(points, PRESSURE.key).copy()
     temperature = numbers(points, SATURATION_TEMPERATURE.key)
     for rows in groups(points, ("fluid",)):
@@ -174,8 +191,8 @@ def _with_heat(points: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 
 def _datasets(points: pd.DataFrame, path: Path) -> list[Dataset]:
-    alike = ("cite", "name", "fluid", "surface", *(variable.key for variable in SURFACE))
-    curves = [curve for rows in groups(points, alike) for curve in _by_pressure(points.iloc[rows])]
+    alike = ("cite", "name", "fluid", "surface", *(v.key for v in SURFACE if v != SUBCOOLING))
+    curves = [curve for rows in groups(points, alike) for curve in _by_pool(points.iloc[rows])]
     facts = pd.DataFrame([_facts(curve) for curve in curves])
     telling = facts.loc[:, facts.nunique() > 1]
     return [
@@ -188,9 +205,11 @@ def _datasets(points: pd.DataFrame, path: Path) -> list[Dataset]:
     ]
 
 
-def _by_pressure(points: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _by_pool(points: pd.DataFrame) -> Iterator[pd.DataFrame]:
     while len(points):
         near = points[PRESSURE.key] <= points[PRESSURE.key].min() * (1 + SAME_PRESSURE)
+        subcooling = np.nan_to_num(numbers(points, SUBCOOLING.key))
+        near &= subcooling <= subcooling[near].min() + 2 * SAME_SUBCOOLING
         yield points[near]
         points = points[~near]
 

@@ -1,9 +1,12 @@
 """What every entry of the registry must do."""
 
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from fitting import Correlation, compare
 from fitting.correlations.cases import curve
 from fitting.correlations.registry import CORRELATIONS, correlation
 from reduction.properties.fluids import saturation
@@ -93,3 +96,27 @@ def test_a_curve_is_drawn_at_the_median_conditions():
     assert line.value == pytest.approx([11_179, 4 * 11_179], rel=1e-3)
     with pytest.raises(InputError, match="one fluid"):
         curve(correlation("rohsenow"), points.assign(fluid=["Water", "R22", "R22"]), q=1e5)
+
+
+@pytest.mark.parametrize("name", CORRELATIONS.built_in)
+def test_every_equation_tells_help_all_that_a_user_needs(name):
+    entry = CORRELATIONS[name]
+    told = inspect.getdoc(entry.function)
+    assert " = " in entry.equation
+    for argument in inspect.signature(entry.function).parameters:
+        assert f"\n{argument} : " in told
+    assert all(f"\n{part}\n---" in told for part in ("Returns", "References", "Examples"))
+
+
+def test_ones_own_correlation_takes_its_inputs_from_its_function():
+    def law(fluid, contact_angle, K=0.1):
+        return K * fluid.p * contact_angle
+
+    own = {"name": "own", "equation": "q = K p θ", "source": "made up", "function": law}
+    entry = Correlation(**own, subject="critical heat flux", ranges={"p": (5e4, 2e5)})
+    points = pd.DataFrame({"fluid": "Water", "p_Pa": [1e5, 3e5], "contact_angle (rad)": np.pi / 2})
+    (score,) = compare(points.assign(chf_W_m2=9e5), [entry]).scores
+    assert score.predicted.tolist() == pytest.approx([9e5, 27e5])
+    assert (score.in_range.tolist(), score.assumed) == ([True, False], {"K": "0.1"})
+    with pytest.raises(InputError, match="Did you mean 'contact_angle'"):
+        Correlation(**own, ranges={"contactangle": (0, 90)})

@@ -1,10 +1,12 @@
 """Each equation against a value from outside: a separate calculation, ht, or published data."""
 
+from types import SimpleNamespace
+
 import ht
 import numpy as np
 import pandas as pd
 import pytest
-from CoolProp.CoolProp import get_fluid_param_string
+from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 from ht.boiling_nucleic import h0_Gorenflow_1993
 
 from fitting.correlations.equations import fibre_coatings
@@ -241,3 +243,99 @@ def test_published_tables_are_in_si():
     samples = novikov_samples().set_index("sample")
     assert len(samples) == 9
     assert samples.loc[6].tolist() == close([0.6e-3, 63e-6, 100e-6, 24.48e-6, 0.8e-11])
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "value"),
+    [
+        ("ivey_morris", {"subcooling": 20}, 2.1562e6),
+        ("ivey_morris", {"subcooling": 20, "chf_saturated": 1e6}, 1.9468e6),
+        ("sun_lienhard", {"heater_size": 2e-3}, 1.2718e6),
+        ("yagov_chf", {}, 1.3973e6),
+        ("borishanskii_chf", {}, 1.2069e6),
+        ("vishnev", {"inclination": 150}, 0.66891e6),
+        ("chang_you", {"inclination": 150}, 0.63109e6),
+        ("brusstar_merte", {"inclination": 150}, 0.78316e6),
+        ("brusstar_merte", {"inclination": 150, "subcooling": 20}, 0.78316e6 * 1.9658),
+        ("arik_bar_cohen", {"inclination": 150}, 0.60203e6),
+        ("kandlikar", {"inclination": 90}, 0.72029e6),
+        ("forster_zuber", {"dT": 10}, 8412.3),
+        ("borishanskii", {"q": 1e5}, 8825.4),
+        ("labuntsov_criterion", {"q": 1e5}, 10_693),
+        ("labuntsov_criterion", {"q": 10}, 0.0625 * 12.323e-4**0.5 * 1.20584 * 13_865.1),
+        ("yagov", {"dT": 10}, 5208.3),
+        ("davis_anderson", {"q": 1e5}, 4.3886),
+        ("bergles_rohsenow", {"q": 1e5}, 4.4877),
+        ("berenson", {"dT": 200}, 199.68),
+        ("berenson", {"dT": 200, "emissivity": 0.8}, 199.68 + 0.75 * 20.08),
+        ("berenson_min_flux", {}, 19_011),
+        ("berenson_min_superheat", {}, 72.86),
+    ],
+)
+def test_separate_calculations_for_water(water, name, inputs, value):
+    found = correlation(name)(water, **inputs)
+    assert found.value == close(value, 1e-4)
+    assert (found.in_range, found.cautions) == (True, ())
+
+
+def test_kutateladze_labuntsov_and_borishanskii_against_termo(water):
+    """Values of datatermo.csv in github.com/kpmlegorka/termo, which has handbook properties."""
+    assert correlation("kutateladze")(water, q=98_902).value == close(7327.3, 0.005)
+    assert correlation("labuntsov")(water, q=98_902).value == close(7161.1, 0.005)
+    assert correlation("borishanskii")(water, q=98_427).value == close(1.015 * 8601.8)
+    ethanol = SimpleNamespace(rho_l=766, rho_v=1.85, nu_l=5.37e-7, latent_heat=8e5, sigma=0.0155)
+    vars(ethanol).update(k_l=0.173, Pr=4.0, T=351.5, p=101_325)
+    assert correlation("labuntsov").function(ethanol, 82e3) == close(3628.0)
+    assert correlation("kutateladze").function(ethanol, 82e3) == close(2745.5, 0.005)
+
+
+def test_the_slope_of_ivey_and_morris_is_that_of_unno_et_al(water):
+    fluxes = correlation("ivey_morris")(water, subcooling=[10, 11]).value
+    assert np.diff(fluxes) == close([0.0525e6], 0.002)
+
+
+def test_el_genk_and_guo_against_melcor_and_by_hand(water):
+    found = correlation("el_genk_guo")(water, inclination=[90, 150, 180])
+    assert found.value == close([0.88688e6, 0.57913e6, 0.28766e6], 2e-4)
+    for name, share in [("Nitrogen", 0.033 + 0.0096 * 5.0997), ("Helium", 0.002 + 0.0051 * 8.6103)]:
+        fluid = saturation(name, pressure=1e5)
+        expected = ht.Zuber(fluid.sigma, fluid.latent_heat, fluid.rho_l, fluid.rho_v, K=share)
+        assert correlation("el_genk_guo_cryogens")(fluid, inclination=150).value == close(expected)
+
+
+@pytest.mark.parametrize(("name", "p"), STATES)
+def test_forster_zuber_agrees_with_ht(name, p):
+    fluid = saturation(name, pressure=p)
+    excess = PropsSI("P", "T", float(fluid.T) + 7, "Q", 0, name) - p
+    expected = ht.Forster_Zuber(
+        **properties_for_ht(fluid), mul=float(fluid.mu_l), dPsat=excess, Te=7
+    )
+    found = correlation("forster_zuber")(fluid, dT=[7, 400]).value
+    assert found == pytest.approx([expected, np.nan], rel=1e-5, nan_ok=True)
+
+
+def test_yagov_parts_from_zuber_in_vacuum():
+    assert correlation("yagov_chf")(saturation("Water", pressure=1e4)).value == close(1.161e6)
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "limit"),
+    [
+        ("sun_lienhard", {"heater_size": 0.575e-3}, "R' from 0.15"),
+        ("el_genk_guo", {"inclination": 45}, "inclination 90 to 180 degree"),
+        ("kandlikar", {"inclination": 100}, "inclination 0 to 90 degree"),
+        ("zuber", {"inclination": 90}, "horizontal"),
+        ("cooper", {"q": 1e5, "subcooling": 10}, "saturated"),
+        ("berenson", {"dT": 60}, "dT from the minimum"),
+        ("berenson", {"dT": 1200, "emissivity": 1}, "αrad below αfilm"),
+    ],
+)
+def test_limits(water, name, inputs, limit):
+    assert list(correlation(name)(water, **inputs).outside) == [limit]
+
+
+def test_cautions_and_the_face_that_has_no_value(water):
+    assert "stratifies" in correlation("vishnev")(water, inclination=170).cautions[0]
+    vacuum = correlation("ivey_morris")(saturation("Water", pressure=1e4), subcooling=20)
+    assert "vacuum" in vacuum.cautions[0]
+    assert np.isnan(correlation("brusstar_merte")(water, inclination=180).value)

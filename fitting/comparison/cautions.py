@@ -1,0 +1,100 @@
+"""What casts doubt on a ranking: in the points, and in the result."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fitting.comparison.scores import Score
+from fitting.correlations.correlation import Evidence, Subject
+from fitting.correlations.ranges import SAME_SUBCOOLING
+from fitting.correlations.variables import CHF, SUPERHEAT, SURFACE
+from fitting.regression.copies import originals
+from reduction.points.flags import FLAGS, split_flags
+from reduction.points.subcooling import superheat_and_subcooling
+from rig.common.frames import numbers, words
+from rig.common.wording import counted, listed
+
+# Coatings reach ten times the α of a plain surface; a flux in kW/m² looks ten times too poor.
+_PLAUSIBLE_RATIO = (0.05, 4)
+_NOTABLE_CHANGE = 0.05  # of α, by the choice of superheat
+_WIDE_BRACKET = 0.1  # of the critical flux
+
+
+def warnings_of_points(points: pd.DataFrame) -> Iterator[str]:
+    flags = Counter(flag for cell in words(points, "flags") for flag in set(split_flags(cell)))
+    del flags["simulated"]  # which the result itself tells
+    for flag, count in sorted(flags.items(), key=lambda item: (-item[1], item[0])):
+        meaning = FLAGS[flag].meaning if flag in FLAGS else "That is not one of boilbench's flags."
+        yield (
+            f"{count} of the {len(points)} points are flagged '{flag}'. {meaning} "
+            f'--where "flags != {flag}" leaves them out.'
+        )
+    for variable in SURFACE:
+        cells = numbers(points, variable.key)
+        # Zero is how a plain surface's thickness and porosity are often typed.
+        wrong = cells[np.isfinite(cells) & (cells != 0) & ~variable.possible(cells)]
+        if wrong.size:
+            yield (
+                f"{variable.key} {variable.requirement()}, but is {wrong[0]:g} at {wrong.size} "
+                "points. Correlations that need it have no value there."
+            )
+    yield from _of_superheats(points)
+    widths = numbers(points, "crisis_q_next_W_m2") / numbers(points, CHF.key) - 1
+    if (wide := widths[widths > _WIDE_BRACKET]).size:
+        yield (
+            f"For {counted(wide.size, 'curve(s)')} {CHF.key} is the last step before the crisis, "
+            f"which may lie up to {100 * wide.max():.0f} % higher. Take smaller steps near it."
+        )
+
+
+def _of_superheats(points: pd.DataFrame) -> Iterator[str]:
+    if SUPERHEAT.key not in points:
+        return
+    if copies := int((originals(points, [SUPERHEAT.key]) >= 0).sum()):
+        yield (
+            f"{copies} of the {len(points)} points repeat others digit for digit, and count "
+            "double. Remove the copies."
+        )
+    dT = numbers(points, SUPERHEAT.key)
+    shift = np.abs(dT - superheat_and_subcooling(points)[0])
+    if np.mean(shift > _NOTABLE_CHANGE * dT) > 0.5 or (shift > SAME_SUBCOOLING).any():
+        yield (
+            f"dT_K differs from dT_sat_K, the wall less saturation, by up to "
+            f"{np.nanmax(shift):.1f} K. The boiling correlations are defined on dT_sat_K, so they "
+            "are held against q/dT_sat_K and not against the table's α."
+        )
+
+
+def warnings_of_ranking(scores: list[Score]) -> Iterator[str]:
+    for score in scores:
+        if score.correlation.subject == Subject.FIT:
+            yield from (f"{score.correlation.name}: {note}" for note in score.correlation.notes)
+    for caution in sorted({caution for score in scores for caution in score.cautions}):
+        yield f"{listed(s.correlation.name for s in scores if caution in s.cautions)}: {caution}"
+
+    first, best = scores[0], scores[0].correlation
+    rivals = [score for score in scores if score.group == first.group]
+    ratio = 1 + np.median([score.judged.bias_percent for score in rivals]) / 100
+    if not _PLAUSIBLE_RATIO[0] < ratio < _PLAUSIBLE_RATIO[1]:
+        flux = "q_W_m2" if best.gives_alpha else best.output.key
+        yield (
+            f"The correlations give about {ratio:.2g} times the measured values. "
+            f"Check the units: {flux} and p_Pa are in SI."
+        )
+    most = max(score.inside.n for score in rivals)
+    if first.inside.n < most / 2:
+        yield (
+            f"{best.name} comes first, but on only {first.inside.n} points, "
+            f"where another covers {most}."
+        )
+    if not most:
+        yield (
+            "No point lies within the range of any correlation, so the order is by the "
+            "deviation outside the ranges."
+        )
+    elif best.status in (Evidence.UNCONFIRMED, Evidence.INFERRED):
+        yield f"{best.name} comes first, but is {best.status}. {best.evidence}"
