@@ -23,6 +23,10 @@ AIMS: dict[str, dict[str, tuple[str, str, float]]] = {
     "uncertainty": {"times_faster": ("speed of linear uncertainty over GTC's", "≥", 100)},
     "properties": {"times_faster": ("speed of saturation properties over PropsSI's", "≥", 30)},
     "bootstrap": {"times_faster": ("speed of the bootstrap over a loop of lmfit", "≥", 30)},
+    "planning": {
+        "hundred_times_the_candidates": ("time of plan, 10,000 candidates over 100", "≤", 10),
+        "seconds": ("its CPU time in seconds", "≤", 5),
+    },
     "live_page": {
         "refresh_ratio": ("time of a refresh, 1 million rows over 1000", "≤", 1.5),
         "memory_ratio": ("the page's memory, 1 million rows over 1000", "≤", 1.5),

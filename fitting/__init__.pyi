@@ -7,5 +7,7 @@ from .correlations.whole_curve import boiling_curve as boiling_curve
 from .model.conditions import Conditions as Conditions
 from .model.groups.group import Group as Group
 from .model.options import FitOptions as FitOptions
+from .planning.plan import plan as plan
+from .planning.result import CampaignPlan as CampaignPlan
 from .regression.fit import fit as fit
 from .regression.result import Fit as Fit

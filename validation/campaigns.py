@@ -8,6 +8,7 @@ import pandas as pd
 
 from fitting.model.conditions import Conditions
 from fitting.model.groups import GROUPS
+from rig.common.arrays import Array
 
 MODEL = "Nu = f(Re, We*, K_delta, h/lc)"
 # Invented for the simulation; they are no one's measurement.
@@ -16,6 +17,12 @@ TRUE_EXPONENTS = {"Re": 0.4, "We*": -0.12, "K_delta": 0.45, "h/lc": 0.2}
 COATINGS = {"thin": (0.4e-3, 80e-6), "medium": (0.8e-3, 40e-6), "thick": (1.6e-3, 100e-6)}
 GAPS = (1.5e-3, 3e-3, 6e-3, 12e-3)
 PRESSURES = (30e3, 101_325.0)
+
+
+def true_alpha(points: pd.DataFrame) -> Array:
+    at = Conditions(points)
+    powers = [GROUPS[name].function(at) ** exponent for name, exponent in TRUE_EXPONENTS.items()]
+    return np.asarray(TRUE_FACTOR * np.prod(powers, axis=0) * at["k_eff_W_mK"] / at["thickness_m"])
 
 
 def campaign(
@@ -49,8 +56,7 @@ def campaign(
         ],
     )
     at = Conditions(points)
-    powers = [GROUPS[name].function(at) ** exponent for name, exponent in TRUE_EXPONENTS.items()]
-    alpha = TRUE_FACTOR * np.prod(powers, axis=0) * at["k_eff_W_mK"] / at["thickness_m"]
+    alpha = true_alpha(points)
     shared = random.normal(0, run_error, (runs, 1))
     shared = shared + random.normal(0, tilt_error, (runs, 1)) * np.log(flux / np.median(flux))
     alpha = alpha * np.exp(shared.ravel() + random.normal(0, point_error, len(points)))

@@ -19,7 +19,7 @@ COMMANDS = (
     *("demo", "init", "check", "simulate", "log"),
     *("import", "info", "export", "recover"),
     *("reduce", "calibrate", "features", "fluids"),
-    *("fit", "compare", "predict", "curve", "correlations", "report", "design"),
+    *("fit", "compare", "predict", "curve", "correlations", "plan", "report", "design"),
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 

@@ -12,6 +12,8 @@ from reduction.points.table import is_campaign_file, join_points, read_points
 from rig.common.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from reduction.campaign.campaign import Campaign
+    from reduction.campaign.result import ReducedCampaign
     from rig.tables import TableOptions
 
 
@@ -34,17 +36,24 @@ def load_points(
     return points
 
 
-def _points_of_campaign(path: Path) -> pd.DataFrame:
+def reduce_and_warn(campaign: Campaign) -> ReducedCampaign:
+    """Tells of the runs that failed, and of what the checks across runs have found."""
     from boilbench.cli.reducing import reduce_campaign
     from boilbench.text.failures import describe_failures
-    from reduction.campaign.campaign import Campaign
 
-    reduced = reduce_campaign(Campaign.load(path))
-    if reduced.points.empty:
-        why = describe_failures(reduced) if reduced.failures else " ".join(reduced.remarks)
-        raise InputError(f"{path} gives no points. {why or 'Its inputs hold no run yet.'}")
+    reduced = reduce_campaign(campaign)
     if reduced.failures:
         warn(describe_failures(reduced))
     for remark in [*reduced.idle, *reduced.suspicions]:
         warn(str(remark))
+    return reduced
+
+
+def _points_of_campaign(path: Path) -> pd.DataFrame:
+    from reduction.campaign.campaign import Campaign
+
+    reduced = reduce_and_warn(Campaign.load(path))
+    if reduced.points.empty:
+        why = "All its runs failed." if reduced.failures else " ".join(reduced.remarks)
+        raise InputError(f"{path} gives no points. {why or 'Its inputs hold no run yet.'}")
     return reduced.points

@@ -7,7 +7,6 @@ from typing import Any
 from boilbench.live.analysis import watched
 from boilbench.live.monitor import Monitor
 from boilbench.simulation.pool import expected_critical_flux
-from boilbench.simulation.sections import heated_area
 from reduction.bench.file import Bench
 from reduction.steady import Steadiness, steadiness
 from rig.common.errors import InputError
@@ -42,7 +41,7 @@ class Sweeping:
         self.plan = plan_sweep(
             _settings(bench, asked),
             bench.heater,
-            area=heated_area(bench.section),
+            area=bench.section.heated_area() if bench.section else None,
             window=bench.steady.window.value,
             critical_flux=lambda: expected_critical_flux(bench),
         )

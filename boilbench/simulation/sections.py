@@ -28,7 +28,7 @@ _HOLDER_SHARE = 0.2  # of the wall's superheat, between a holder's pair of therm
 
 def with_section(model: ThermalModel, section: Section | None) -> ThermalModel:
     """Other kinds of section keep the plausible readings that the model gives by itself."""
-    area = heated_area(section) or model.area
+    area = (section and section.heated_area()) or model.area
     match section:
         case Rod():
             probes = _rod(section, area)
@@ -45,19 +45,6 @@ def with_section(model: ThermalModel, section: Section | None) -> ThermalModel:
         probes = _room(section.side_loss.ambient, model) | probes
     model = replace(model, area=area, probes={**model.probes, **probes})
     return _with_loss(model, section.loss) if isinstance(section, ElectricSection) else model
-
-
-def heated_area(section: Section | None) -> float | None:
-    """The area in m² on which the flux is counted, for the kinds of section that have a heater."""
-    match section:
-        case Rod():
-            face = _area(section.face_diameter, section.face_area)
-            return face or _area(section.diameter, section.area)
-        case Plate():
-            return _area(section.diameter, section.area)
-        case Tube():
-            return math.pi * section.diameter.value * section.length.value
-    return None
 
 
 def fixed_power(section: Section | None) -> float:

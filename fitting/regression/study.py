@@ -26,6 +26,10 @@ MOST_LEVELS = 100
 _SAME_MEANING = 0.01
 
 
+class NoPoints(InputError):
+    """The model can use none of the points."""
+
+
 @dataclass(frozen=True)
 class Study:
     """`points` are those that take part, indexed by their position in the table given.
@@ -114,7 +118,7 @@ def _prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
     errors = _errors(sieve, model, options) if len(sieve.points) else None
     if sieve.points.empty:
         reasons = "; ".join(f"{len(left)}: {reason}" for reason, left in sieve.left_out.items())
-        raise InputError(f"No point is left to fit ({reasons or 'the table is empty'}).")
+        raise NoPoints(f"No point is left to fit ({reasons or 'the table is empty'}).")
     kept = sieve.points
     cells = words(kept, options.constant_per) if options.constant_per else np.full(len(kept), "")
     level, levels = pd.factorize(cells)

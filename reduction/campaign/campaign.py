@@ -90,6 +90,16 @@ class Campaign:
         ]
         return cls(path, text, file.title, file.samples, corrections, file.plan, file.figures, file)
 
+    @property
+    def inputs(self) -> list[str]:
+        """The files, folders and patterns that it names, as written."""
+        return list(self._file.inputs)
+
+    @property
+    def bench_path(self) -> Path | None:
+        """The bench file that it names, if any."""
+        return self._file.bench.path if self._file.bench else None
+
     def files(self) -> dict[str, Path]:
         """The runs that `inputs` finds now, by name. Namesakes go by their paths."""
         found: list[Path] = []

@@ -174,6 +174,10 @@ class Section(Stage):
         """The rows that make each point, for a kind that does not work at steady states."""
         return steady
 
+    def heated_area(self) -> float | None:
+        """The area in m² on which the flux is counted, if the section has a heater."""
+        return None
+
     def constants(self) -> dict[str, float | str]:
         """Further columns of the points table, the same for every point."""
         return {}

@@ -92,6 +92,11 @@ def area_of(x: Inputs, diameter: Quantity | None, area: Quantity | None) -> Arra
     return np.pi / 4 * x(diameter) ** 2
 
 
+def nominal_area(diameter: Quantity | None, area: Quantity | None) -> float:
+    """0 where neither is given."""
+    return size_of(diameter, area) ** 2 * (1 if diameter is None else np.pi / 4)
+
+
 def size_of(diameter: Quantity | None, area: Quantity | None) -> float:
     """A round face's diameter or a square one's side; 0 where neither is given."""
     if diameter is not None:

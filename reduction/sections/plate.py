@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from reduction.properties.solids import Material, Solid
 from reduction.sections.base import Finding, Inputs, Results, Use, deviations, disagreements, uses
-from reduction.sections.boiling import area_of, size_of
+from reduction.sections.boiling import area_of, nominal_area, size_of
 from reduction.sections.electric import ElectricSection
 from rig.common.arrays import Array
 from rig.common.errors import InputError
@@ -44,6 +44,9 @@ class Plate(ElectricSection):
 
     def solids(self) -> list[Solid]:
         return [layer.conductivity for layer in self.layers]
+
+    def heated_area(self) -> float:
+        return nominal_area(self.diameter, self.area)
 
     def constants(self) -> dict[str, float | str]:
         return {"heater_size_m": size_of(self.diameter, self.area)}

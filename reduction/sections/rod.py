@@ -24,7 +24,7 @@ from reduction.sections.base import (
     without,
     worst,
 )
-from reduction.sections.boiling import BoilingSection, area_of, size_of
+from reduction.sections.boiling import BoilingSection, area_of, nominal_area, size_of
 from reduction.sections.power import PowerSource
 from reduction.uncertainty.model import one
 from rig.common.arrays import Array
@@ -96,6 +96,10 @@ class Rod(BoilingSection):
 
     def statistics(self, signals: Signals, windows: Selection) -> dict[str, Statistic]:
         return self.power.statistics(signals, windows) if self.power else {}
+
+    def heated_area(self) -> float:
+        face = nominal_area(self.face_diameter, self.face_area)
+        return face or nominal_area(self.diameter, self.area)
 
     def constants(self) -> dict[str, float | str]:
         face = size_of(self.face_diameter, self.face_area)

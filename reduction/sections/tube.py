@@ -50,6 +50,9 @@ class Tube(ElectricSection):
     def solids(self) -> list[Solid]:
         return [self.conductivity]
 
+    def heated_area(self) -> float:
+        return np.pi * self.diameter.value * self.length.value
+
     def constants(self) -> dict[str, float | str]:
         return {"heater_size_m": self.diameter.value}
 

@@ -27,20 +27,26 @@ def _flag(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
 
 
+Where = Annotated[
+    list[str] | None,
+    _flag("CONDITION", 'Fit only such points: "surface = Flat Cu", "q_W_m2 > 2e4". Repeatable.'),
+]
+Define = Annotated[
+    list[str] | None, _flag("NAME=EXPR", 'A group of your own: "K_h = h/delta". Repeatable.')
+]
+ConstantPer = Annotated[
+    str | None, _flag("COLUMN", "A factor C for each value of this column, such as surface.")
+]
+Start = Annotated[
+    list[str] | None, _flag("NAME=VALUE", "A first guess for a free form's constant.")
+]
+
+
 def _options(
-    where: Annotated[
-        list[str] | None,
-        _flag(
-            "CONDITION", 'Fit only such points: "surface = Flat Cu", "q_W_m2 > 2e4". Repeatable.'
-        ),
-    ] = None,
-    define: Annotated[
-        list[str] | None, _flag("NAME=EXPR", 'A group of your own: "K_h = h/delta". Repeatable.')
-    ] = None,
+    where: Where = None,
+    define: Define = None,
     method: Annotated[str, _flag("NAME", "log, weighted, robust, odr or nonlinear.")] = "log",
-    constant_per: Annotated[
-        str | None, _flag("COLUMN", "A factor C for each value of this column, such as surface.")
-    ] = None,
+    constant_per: ConstantPer = None,
     search: Annotated[
         str, _flag("HOW", "subsets: rank them by held-out error. backward: eliminate groups.")
     ] = "none",
@@ -52,9 +58,7 @@ def _options(
     bounds: Annotated[
         list[str] | None, _flag("NAME=LOW..HIGH", 'Of an exponent or constant: "Re=0.5..0.8".')
     ] = None,
-    start: Annotated[
-        list[str] | None, _flag("NAME=VALUE", "A first guess for a free form's constant.")
-    ] = None,
+    start: Start = None,
     uncertainty: Annotated[
         list[str] | None, _flag("COLUMN=U", 'For a column with no u_ column: "q_W_m2=3%".')
     ] = None,
@@ -69,10 +73,14 @@ def _options(
         runs=runs,
         resamples=resamples,
         bounds={name: _ends(text) for name, text in key_values(bounds or ()).items()},
-        start={name: _number(text, "--start") for name, text in key_values(start or ()).items()},
+        start=named_numbers(start, "--start"),
         uncertainty=key_values(uncertainty or ()),
         **choices,
     )
+
+
+def named_numbers(pairs: list[str] | None, flag: str) -> dict[str, float]:
+    return {name: _number(text, flag) for name, text in key_values(pairs or ()).items()}
 
 
 def _ends(text: str) -> tuple[float, float]:

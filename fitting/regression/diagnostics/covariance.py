@@ -49,13 +49,25 @@ def independent(jacobian: Array, residual: Array) -> Spread:
     return Spread(variance * back @ back.T, np.full(size, float(dof)), dof, variance, dof, lone)
 
 
-def clustered(jacobian: Array, residual: Array, precision: Array, run: Indices) -> Spread:
-    """`run` numbers each point's run from 0 up."""
+def clustered(
+    jacobian: Array,
+    residual: Array,
+    precision: Array,
+    run: Indices,
+    variances: tuple[float, float] | None = None,
+) -> Spread:
+    """`run` numbers each point's run from 0 up.
+
+    The `variances` within and between runs are those of the residuals, unless they are given.
+    """
     basis, back = decompose(jacobian)
     size = basis.shape[1]
     runs = np.split(np.argsort(run, kind="stable"), np.cumsum(np.bincount(run))[:-1])
     offset = precision / np.sqrt(np.mean(precision**2))
-    within, between, between_dof = _variance_components(basis, residual, offset, run)
+    within, between, between_dof = variance_components(basis, residual, offset, run)
+    if variances:
+        # With no run to spare, nothing would show the variance between runs.
+        (within, between), between_dof = variances, between_dof if between_dof <= len(runs) else 1
     adjusted, unseen = np.empty_like(basis), np.zeros((size, size))
     for rows in runs:
         left, singular, right = np.linalg.svd(basis[rows], full_matrices=False)
@@ -66,8 +78,8 @@ def clustered(jacobian: Array, residual: Array, precision: Array, run: Indices) 
         # sandwich would count it as zero. The scatter of the other runs stands in for it.
         shared = right[~seen].T @ (left[:, ~seen].T @ offset[rows])
         unseen += within * right[~seen].T @ right[~seen] + between * np.outer(shared, shared)
-    scores = _sums(adjusted * residual[:, None], run)
-    absorbed = _sums(basis * offset[:, None], run)
+    scores = sums_by_run(adjusted * residual[:, None], run)
+    absorbed = sums_by_run(basis * offset[:, None], run)
     middle = scores.T @ scores + unseen
 
     def dof(contrast: Array) -> float:
@@ -75,9 +87,9 @@ def clustered(jacobian: Array, residual: Array, precision: Array, run: Indices) 
         if len(runs) > _MANY_RUNS:
             return len(runs) - 1.0
         weights = adjusted @ contrast
-        spill = _sums(basis * weights[:, None], run)
-        alone = np.diag(_sums(weights**2, run)) - spill @ spill.T
-        together = np.diag(_sums(weights * offset, run))
+        spill = sums_by_run(basis * weights[:, None], run)
+        alone = np.diag(sums_by_run(weights**2, run)) - spill @ spill.T
+        together = np.diag(sums_by_run(weights * offset, run))
         together = together - absorbed @ spill.T
         moments = within * alone + between * together.T @ together
         borrowed = float(contrast @ unseen @ contrast)
@@ -98,13 +110,13 @@ def clustered(jacobian: Array, residual: Array, precision: Array, run: Indices) 
     )
 
 
-def _sums(values: Array, run: Indices) -> Array:
+def sums_by_run(values: Array, run: Indices) -> Array:
     sums = np.zeros((run.max() + 1, *values.shape[1:]))
     np.add.at(sums, run, values)
     return sums
 
 
-def _variance_components(
+def variance_components(
     basis: Array, residual: Array, offset: Array, run: Indices
 ) -> tuple[float, float, float]:
     """The variance within runs, that between them, and the degrees of freedom of the latter.
@@ -112,11 +124,14 @@ def _variance_components(
     They make the expected squares of the residuals, and of their sums by run, equal those seen.
     """
     dof = basis.shape[0] - basis.shape[1]
-    sizes, absorbed = _sums(offset**2, run), _sums(basis * offset[:, None], run)
+    sizes, absorbed = sums_by_run(offset**2, run), sums_by_run(basis * offset[:, None], run)
     lengths = np.sum(absorbed**2, axis=1)
     trace = float(np.sum(sizes - lengths))
     square = float(np.sum(sizes**2 - 2 * sizes * lengths) + np.sum((absorbed.T @ absorbed) ** 2))
-    total, by_run = float(residual @ residual), float(np.sum(_sums(residual * offset, run) ** 2))
+    total, by_run = (
+        float(residual @ residual),
+        float(np.sum(sums_by_run(residual * offset, run) ** 2)),
+    )
     determinant = dof * square - trace**2
     if trace < _FULL_LEVERAGE * dof or determinant < _FULL_LEVERAGE * dof * square:
         return total / dof, 0.0, float(dof)

@@ -1,0 +1,1 @@
+"""Which runs to make next, so as to learn the most about a model's constants."""

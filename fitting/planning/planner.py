@@ -1,0 +1,148 @@
+"""Choosing a number of runs: most for the constants, and some to test the model."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fitting.model.conditions import GAP, PRESSURE
+from fitting.planning.candidates import SETTINGS, at_setting
+from fitting.planning.exchange import Exchange
+from fitting.planning.information import Sensitivities, half_widths, separable
+from fitting.planning.linearised import Knowledge, Linearised
+from fitting.planning.result import Purpose
+from rig.common.arrays import Array, Mask
+from rig.common.errors import InputError
+
+MOST_RUNS = 200
+_SHARE_OF_CHECKS = 0.2
+
+
+class Pick(NamedTuple):
+    candidate: int
+    purpose: Purpose
+
+
+class Planner:
+    """Candidates go by their position in `settings`: those of which the model can use a step."""
+
+    def __init__(
+        self, settings: pd.DataFrame, model: Linearised, knowledge: Knowledge, seed: int
+    ) -> None:
+        self.model, self.knowledge, self._seed = model, knowledge, seed
+        run, usable = pd.factorize(model.possible.points["candidate"])
+        self.settings = settings.loc[usable].reset_index(drop=True)
+        self.candidates = Sensitivities(model.jacobian(model.possible.conditions), run)
+        if not all(np.isfinite(each.jacobian).all() for each in (self.candidates, knowledge.runs)):
+            raise InputError(
+                "With its present constants the model is not positive at every point, so it has no "
+                "logarithm there. Change --start, or narrow [plan]."
+            )
+        known = knowledge.runs.information(knowledge.errors).sum(axis=0)
+        self.exchange = Exchange(self.candidates.information(knowledge.errors), known)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the constants whose intervals are told: all but the factors of a product of powers."""
+        return [each.name for each in self.model.parameters[self.model.level_columns :]]
+
+    @cached_property
+    def everything(self) -> Array:
+        return (self.knowledge.runs + self.candidates).jacobian
+
+    @cached_property
+    def separable(self) -> Mask:
+        """Which of `names` some choice of runs can settle."""
+        return separable(self.everything, self.model.level_columns)[0][self.model.level_columns :]
+
+    @cached_property
+    def groups(self) -> Array:
+        """Each candidate's typical value of the model's variables."""
+        return (
+            pd.DataFrame(self.model.possible.sample.x)
+            .groupby(self.candidates.run)
+            .median()
+            .to_numpy(float)
+        )
+
+    @cached_property
+    def measured_as(self) -> dict[int, str]:
+        """The first run made at each candidate's setting, for those that have had one."""
+        found: dict[int, str] = {}
+        if self.model.measured:
+            for run, *setting in self.model.measured.points.drop_duplicates(
+                ["run", "surface", GAP]
+            )[["run", *SETTINGS]].itertuples(index=False):
+                for candidate in np.flatnonzero(at_setting(self.settings, *setting)).tolist():
+                    found.setdefault(candidate, run)
+        return found
+
+    def half_widths(self, chosen: list[int]) -> dict[str, float]:
+        """With these candidates measured too. That of a break is of its logarithm."""
+        known, further, levels = (
+            self.knowledge,
+            self.candidates.take(chosen),
+            self.model.level_columns,
+        )
+        scores = known.scores + further.scores(known.errors)
+        widths = half_widths(
+            known.runs + further, scores, known.errors, levels, expected=not known.seen
+        )
+        return dict(zip(self.names, widths[levels:].tolist(), strict=True))
+
+    def choose(self, runs: int, checks: int | None) -> list[Pick]:
+        """By default a fifth are checks, unless the constants cannot spare them."""
+        if checks is not None:
+            return self._choose(runs, min(checks, runs))
+        picks = self._choose(runs, round(_SHARE_OF_CHECKS * runs))
+        return picks if self._settles(picks) else self._choose(runs, 0)
+
+    def runs_for(self, target: Mapping[str, float], checks: int | None) -> int | None:
+        def enough(runs: int) -> bool:
+            widths = self.half_widths([pick.candidate for pick in self.choose(runs, checks)])
+            return all(widths[name] <= wanted for name, wanted in target.items())
+
+        too_few, runs = -1, 0
+        while not enough(runs):
+            if runs == MOST_RUNS or not all(self.separable[self.names.index(n)] for n in target):
+                return None
+            too_few, runs = runs, min(max(2 * runs, 1), MOST_RUNS)
+        return bisect_left(range(runs), True, too_few + 1, key=enough)
+
+    def _settles(self, picks: list[Pick]) -> bool:
+        widths = self.half_widths([pick.candidate for pick in picks])
+        return bool(np.isfinite(list(widths.values()))[self.separable].all())
+
+    def _choose(self, runs: int, checks: int) -> list[Pick]:
+        # With nothing else to repeat, every check goes to the middle.
+        repeats = checks // 2 if self.measured_as or runs > checks else 0
+        middles = self._middles(checks - repeats)
+        random = np.random.default_rng(self._seed)
+        best = self.exchange.best(runs - checks, middles, random)
+        picks = [Pick(c, "constants") for c in best] + [Pick(c, "middle") for c in middles]
+        for _ in range(repeats):
+            chosen = [pick.candidate for pick in picks]
+            # A run of long ago shows more ageing than one of this plan.
+            earlier = [c for c in self.measured_as if c not in chosen] or best or middles
+            earlier = [c for c in earlier if Pick(c, "repeat") not in picks] or earlier
+            picks.append(Pick(earlier[self.exchange.best_of(earlier, chosen)], "repeat"))
+        return picks
+
+    def _middles(self, count: int) -> list[int]:
+        """Nearest the middle of the gaps, pressures and groups. Those not yet measured go first."""
+        ranks = self.settings[[PRESSURE, GAP]].fillna(np.inf).rank(method="dense")
+        groups = pd.DataFrame(self.groups).rank(method="dense")
+        offsets = [
+            ((2 * table - table.max() - 1) / (table.max() - 1)).fillna(0) ** 2
+            for table in (ranks, groups)
+        ]
+        distance = (offsets[0].sum(axis=1) + offsets[1].mean(axis=1)).to_numpy(float, copy=True)
+        distance[list(self.measured_as)] += 0.25
+        chosen = []
+        for _ in range(count):
+            chosen.append(int(distance.argmin()))
+            distance[chosen[-1]] += 0.5
+        return chosen

@@ -1,0 +1,89 @@
+"""What would separate exponents that no choice of the candidates can."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from fitting.model.conditions import FLUID, GAP, HEAT, PRESSURE, Conditions
+from fitting.model.tree import columns_read
+from fitting.planning.information import separable
+from fitting.planning.linearised import Linearised
+from reduction.properties.fluids import fluid_label
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.common.wording import listed
+
+_MOST_ROWS = 2000
+_COMMON_FLUIDS = ("Water", "Ethanol", "Methanol")
+_SAMPLE_KEYS = {
+    "thickness_m": "thickness",
+    "pore_diameter_m": "pore diameter",
+    "k_eff_W_mK": "wet conductivity",
+    "permeability_m2": "permeability",
+    "roughness_m": "roughness",
+    "inclination_deg": "inclination",
+    "contact_angle_deg": "contact angle",
+}
+
+
+def remedies(model: Linearised, jacobian: Array) -> list[str]:
+    """Each further setting that would tell more constants apart. `jacobian` is of all there is."""
+    points = model.possible.points
+    points = points.sample(min(len(points), _MOST_ROWS), random_state=0).sort_index()
+    rank, found = separable(jacobian, model.level_columns)[1].sum(), []
+    for remedy, added in _trials(model, points):
+        with suppress(InputError):
+            further = model.jacobian(Conditions(added))
+            further = np.resize(further[np.isfinite(further).all(axis=1)], jacobian.shape)
+            if (
+                further.any()
+                and separable(np.vstack([jacobian, further]), model.level_columns)[1].sum() > rank
+            ):
+                found.append(remedy)
+    return found
+
+
+def describe_inseparable(names: list[str], cures: list[str]) -> str:
+    what = (
+        f"tell the constants of {listed(names)} apart"
+        if len(names) > 1
+        else f"settle that of {names[0]}"
+    )
+    cure = (
+        f"It would help to add {listed(cures, 'or')}. Or else fix"
+        if cures
+        else "No one new setting would. Fix"
+    )
+    return (
+        f"No choice of these runs can {what}. {cure} one of them at a published value, or drop it."
+    )
+
+
+def _trials(model: Linearised, points: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    def like_the_first(column: str) -> pd.DataFrame:
+        return points[points[column] == points[column].iloc[0]]
+
+    read = columns_read(model.possible.model.variables.values(), model.possible.conditions)
+    for column in (name for name in read if name not in HEAT):
+        if column == PRESSURE:
+            half = points[PRESSURE].min() / 2
+            yield (
+                f"another pressure, such as {half / 1e3:.2g} kPa",
+                points.assign(**{PRESSURE: half}),
+            )
+        elif column == GAP:
+            gap = float(np.nan_to_num(2 * points[GAP].max(), nan=2e-3))
+            yield f"another gap, such as {gap * 1e3:.3g} mm", points.assign(**{GAP: gap})
+        elif column == FLUID:
+            for other in [name for name in _COMMON_FLUIDS if name not in set(points[FLUID])][:1]:
+                yield f"another fluid, such as {fluid_label(other)}", points.assign(fluid=other)
+        else:
+            sample = like_the_first("surface")
+            halved = sample.assign(**{column: sample[column] / 2})
+            if column == "heater_size_m":
+                yield "a heater of another size", halved
+            else:
+                key, name = _SAMPLE_KEYS.get(column, column), sample["surface"].iloc[0]
+                yield f"a sample like '{name}' with half or twice the {key}", halved
