@@ -4,7 +4,7 @@ import glob
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
@@ -28,6 +28,8 @@ from rig.common.errors import InputError, suggest
 from rig.common.settings import validate
 from rig.common.text import read_text
 from rig.wiring.bench import parse_toml
+
+_FILES_HASHED_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -139,10 +141,11 @@ class Campaign:
         self._check_run_names(files)
         jobs = {path: self._job(name, path) for name, path in files.items()}
         outcomes: dict[Path, CampaignRun | Refusal | str] = {}
-        for path, job in jobs.items():
-            if found := job.cached():
-                outcomes[path] = found
-                if on_done:
+        with ThreadPoolExecutor(_FILES_HASHED_AT_ONCE) as threads:
+            for path, found in zip(jobs, threads.map(Job.cached, jobs.values()), strict=True):
+                if found:
+                    outcomes[path] = found
+                if found and on_done:
                     on_done(path)
         if stale := {path: job for path, job in jobs.items() if path not in outcomes}:
             outcomes |= attempt_all(stale, executor if worth_processes(stale) else None, on_done)

@@ -121,6 +121,7 @@ class Job:
             return Refusal(list(chosen)[error.index], error.message)
         result = CampaignRun(
             *(self.path, sha256, float(run.utc[0]), corrected.bench, reduction),
+            named_files=_named_files(corrected),
             name=self.name,
             duration=float(run.time[-1] - run.time[0]),
             events=[replace(event, time=event.time - run.time[0]) for event in run.events],
@@ -132,8 +133,9 @@ class Job:
         )
         if file_hash(self.path) == sha256:  # else it is being recorded
             samples = {each.name: self.samples.get(each.name) for each in result.surfaces}
+            files = result.named_files | _foreign_source(result.bench.section)
             cache.store(self._key(sha256), result.started)
-            cache.store(self._key(sha256, chosen), _Entry(result, samples, _files(corrected)))
+            cache.store(self._key(sha256, chosen), _Entry(result, samples, files))
         return result
 
     def corrected(self, started: float) -> CorrectedRun:
@@ -175,11 +177,14 @@ class Job:
         return cache.key_of(sha256, self.path.name, self.bench, benches)
 
 
-def _files(corrected: CorrectedRun) -> dict[Path, str]:
-    """With the section's own source, which may belong to another package."""
-    benches = [
-        each.bench.model_copy(update={"surface": each.surface}) for each in corrected.stretches
-    ]
-    paths = {path for bench in benches for path in bench.named_files()}
-    paths.add(Path(inspect.getfile(type(corrected.bench.section))))
-    return {path: file_hash(path) for path in paths if path.is_file()}
+def _named_files(corrected: CorrectedRun) -> dict[Path, str]:
+    benches = [s.bench.model_copy(update={"surface": s.surface}) for s in corrected.stretches]
+    return {path: file_hash(path) for bench in benches for path in bench.named_files()}
+
+
+def _foreign_source(section: object) -> dict[Path, str]:
+    """A kind of section from another package may change while boilbench does not."""
+    if type(section).__module__.startswith("reduction."):
+        return {}
+    source = Path(inspect.getfile(type(section)))
+    return {source: file_hash(source)} if source.is_file() else {}

@@ -49,6 +49,7 @@ class Reduced:
     started: float  # Unix time; NaN where the input has no dates
     bench: Bench
     reduction: Reduction
+    named_files: dict[Path, str]  # the hash of each table or run that the bench file refers to
 
 
 @dataclass(frozen=True)
@@ -154,12 +155,12 @@ def find_inputs(
         found = [path]
         if path.is_dir():
             inside = [p for p in path.iterdir() if p.is_file() and p.name[0] not in ".~"]
-            inside = sorted(
-                (p for p in inside if not provenance_path(p).exists() or is_hdf5(p)),
-                key=_counting_order,
-            )
-            found = [p for p in inside if is_run_file(p)]
-            found = found or [p for p in inside if p.suffix.lower() in _LOG_ENDINGS]
+            inside.sort(key=_counting_order)
+            found = [p for p in inside if is_run_file(p)] or [
+                p
+                for p in inside
+                if p.suffix.lower() in _LOG_ENDINGS and not provenance_path(p).exists()
+            ]
             if not found and not allow_empty:
                 raise InputError(f"The folder {path} holds no runs and no tables.")
         for file in found:
@@ -185,7 +186,8 @@ def _reduce(
         bench = calibration.applied_to(bench) if calibration else bench
         reduction = reduce_run(run, bench)
     reduction = replace(reduction, remarks=relabelling + reduction.remarks)
-    return Reduced(path, sha256.result(), float(run.utc[0]), bench, reduction)
+    named = {file: file_hash(file) for file in bench.named_files()}
+    return Reduced(path, sha256.result(), float(run.utc[0]), bench, reduction, named)
 
 
 def _relabelling(run: Run, given: Bench) -> list[str]:

@@ -51,7 +51,7 @@ def describe(batch: Batch) -> dict[str, Any]:
     """The record, but for what it says of the file that the points were written to."""
     benches = list(dict.fromkeys(each.bench.text for each in batch.inputs))
     fluids = sorted({each.bench.fluid for each in batch.inputs} - {""})
-    named = {path for each in batch.inputs for path in each.bench.named_files()}
+    named = {pair for each in batch.inputs for pair in each.named_files.items()}
     return {
         "software": f"boilbench {__version__}",
         "inputs": [
@@ -67,7 +67,7 @@ def describe(batch: Batch) -> dict[str, Any]:
         ],
         "failures": {path.as_posix(): reason for path, reason in batch.failures.items()},
         "benches": benches,
-        "named_files": {p.name: file_hash(p) for p in sorted(named)},
+        "named_files": {path.name: sha256 for path, sha256 in sorted(named)},
         "calibration": batch.calibration.text if batch.calibration else None,
         "table_options": batch.options.model_dump(mode="json", exclude_defaults=True, fallback=str)
         if batch.options
