@@ -103,9 +103,9 @@ def _narrow_encoding(path: Path) -> Encoding:
     sample = b""
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     for chunk in _chunks(path):
-        text = decoder.decode(chunk)
-        if text.isascii():
+        if chunk.isascii() and not decoder.getstate()[0]:
             continue
+        text = decoder.decode(chunk)
         broken = text.count("\ufffd") - chunk.count("\ufffd".encode())
         stray += broken
         valid += len(text) - len(text.encode("ascii", "ignore")) - broken

@@ -176,7 +176,7 @@ def _usual_lines(lines: Sequence[str], separator: str) -> list[str]:
 
 def _find_header(lines: Sequence[str], shape: Shape, account: Account) -> int | None:
     filled = [i for i, line in enumerate(lines) if line.strip(f' "\t{shape.separator}')]
-    filled = [i for i in filled if not _is_setting(lines[i : i + 2], shape)]
+    filled = [i for i in filled if not _is_setting(lines, i, shape)]
     if not shape.value_columns:
         plain = [i for i in filled if not COMMENT.match(lines[i])]
         if not plain:
@@ -215,9 +215,11 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     ]
 
 
-def _is_setting(lines: Sequence[str], shape: Shape) -> bool:
-    """Whether the first of two lines is a comment with a number in it, and more comments follow."""
-    return all(map(COMMENT.match, lines)) and _has_number(shape.names_in(lines[0]))
+def _is_setting(lines: Sequence[str], index: int, shape: Shape) -> bool:
+    """Whether a line is a comment with a number in it, and more comments follow."""
+    if not COMMENT.match(lines[index]) or not COMMENT.match("".join(lines[index + 1 : index + 2])):
+        return False
+    return _has_number(shape.names_in(lines[index]))
 
 
 def _has_number(cells: Sequence[str]) -> bool:

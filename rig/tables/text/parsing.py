@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from rig.tables.account import Account
 from rig.tables.text.columns import ColumnBuilder
 from rig.tables.text.lines import Block
+from rig.tables.text.stamps import STAMP_BYTES
 
 Cells = list[NDArray[Any]]
 
@@ -41,7 +42,8 @@ class BlockParser:
             for block in blocks:
                 if block.text:
                     waiting.append((block, pool.submit(self._parse, block, self._text_columns())))
-                if len(waiting) > _THREADS:
+                # The first block tells each column's kind, which speeds the others.
+                if len(waiting) > (_THREADS if any(each.kind for each in self.columns) else 0):
                     yield self._finished(*waiting.popleft())
             while waiting:
                 yield self._finished(*waiting.popleft())
@@ -53,10 +55,13 @@ class BlockParser:
             i for i, each in enumerate(self.columns) if every or each.kind in ("text", "stamps")
         }
 
+    def _text_type(self, index: int) -> Any:
+        return STAMP_BYTES if self.columns[index].kind == "stamps" else object
+
     def _finished(self, block: Block, work: Future[Cells]) -> tuple[Block, Cells]:
         parsed, as_text = work.result(), self._text_columns()
         # Meanwhile, an earlier block may have shown a column to be text.
-        if any(parsed[index].dtype != object for index in as_text):
+        if any(parsed[index].dtype.kind not in "OS" for index in as_text):
             parsed = self._parse(block, as_text)
         return block, parsed
 
@@ -80,7 +85,7 @@ class BlockParser:
                 io.BytesIO(f"{top}\n".encode() + block.utf8),
                 sep=self.separator,
                 decimal="." if self.decimal_mark == self.separator else self.decimal_mark,
-                dtype={str(index): object for index in as_text},
+                dtype={str(index): self._text_type(index) for index in as_text},
                 keep_default_na=False,
                 na_values={str(index): [""] for index in positions if index not in as_text},
                 skipinitialspace=" " in block.text,  # it slows the parser

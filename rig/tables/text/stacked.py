@@ -14,15 +14,16 @@ from rig.tables.text.headers import is_time_name, plain_unit
 
 _UNITS_NAME = re.compile(r"(?i)(?:.*[\W_])?(?:units?|einheit|unité|unidad|単位)(?:\W*\d+)?")
 _VALUE_NAME = re.compile(r"(?i)value|reading|wert|valeur|valor")
+_DEGREES = re.compile(r"(?i)(?:[°º]|deg(?:ree)?s? ?)[CF]|[℃℉]")
 _MOST_KINDS = 200
 
 
 def holds_units(header: str, cells: Sequence[str]) -> bool:
     """Whether a column states another's unit. A bare C or F might as well be a flag."""
-    units = [_unit(cell) for cell in cells if cell.strip()]
+    filled = set(filter(None, map(str.strip, cells)))
     if _UNITS_NAME.fullmatch(header):
-        return any(units)
-    return bool(units) and all(unit.startswith("°") for unit in units)
+        return any(map(_unit, filled))
+    return bool(filled) and all(map(_DEGREES.fullmatch, filled))
 
 
 def take_units(contents: Contents, unit_columns: Sequence[str]) -> None:

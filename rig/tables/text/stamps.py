@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from rig.common.arrays import Array, Indices, Mask
 
 _LONGEST_STAMP = 56
+STAMP_BYTES = f"S{_LONGEST_STAMP}"  # a type for cells that spares making a string of each
 _MONTHS = [
     "jan jän січ янв",
     "feb лют фев",
@@ -112,11 +113,8 @@ def read_stamps(texts: NDArray[Any]) -> Stamps:
     stamps = Stamps.blank(len(texts))
     if not len(texts):
         return stamps
-    width = min(max(map(len, texts)), _LONGEST_STAMP) or 1
-    try:
-        cells = texts.astype(f"S{width}")
-    except UnicodeEncodeError:
-        cells = texts.astype(f"U{width}")
+    cells = _fixed_width(texts)
+    width = cells.itemsize // (4 if cells.dtype.kind == "U" else 1)
     codes = cells.view(f"u{cells.itemsize // width}").reshape(-1, width)
     digits = codes - ord("0")
     digits *= digits < 10
@@ -135,6 +133,21 @@ def read_stamps(texts: NDArray[Any]) -> Stamps:
             stamps.offset[rows] = parts.offset()
             stamps.two_fields[rows] = parts.two_fields
     return stamps
+
+
+def _fixed_width(texts: NDArray[Any]) -> NDArray[Any]:
+    """A copy that is as narrow as can be, of text or of its UTF-8."""
+    if isinstance(texts[0], bytes):
+        texts = np.ascontiguousarray(texts, STAMP_BYTES)
+        highest = texts.view(np.uint8).reshape(len(texts), -1).max(axis=0)
+        if highest.max() < 128:
+            return texts.astype(f"S{np.count_nonzero(highest) or 1}")
+        texts = np.char.decode(texts, "utf-8", "replace")
+    width = min(max(map(len, texts)), _LONGEST_STAMP) or 1
+    try:
+        return texts.astype(f"S{width}")
+    except UnicodeEncodeError:
+        return texts.astype(f"U{width}")
 
 
 @lru_cache(maxsize=4096)
