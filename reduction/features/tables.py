@@ -15,7 +15,7 @@ from reduction.points.headers import standard_column
 from reduction.points.labels import IDENTIFIER, read_with_labels
 from reduction.points.table import join_points, read_points
 from rig.common.constants import ZERO_CELSIUS
-from rig.common.errors import InputError, suggest, warn
+from rig.common.errors import InputError, suggest
 from rig.common.frames import words
 from rig.common.output import is_hdf5
 from rig.common.units import conversion, is_unit, same_kind
@@ -66,8 +66,7 @@ def _read(path: Path, columns: CurveColumns, options: TableOptions | None) -> pd
     if not named and len(own) > 1 and own != {"dT_K", "T_wall_C"}:
         points = read_points(path, options, labels=labels)
     else:
-        for message in table.warnings:
-            warn(message)
+        table.tell_warnings()
         points = _translated(table, columns, path)
     if columns.by:
         names = labelled(table.frame, _header(table, columns.by, "--by", path))

@@ -24,8 +24,7 @@ _LAYOUT = (
 def fit_drop_table(path: Path) -> SpectrumFit:
     """Fit the Rosin–Rammler spectrum to a table of single drops, or of classes of size."""
     table = tables.read_table(path)
-    for message in table.warnings:
-        warn(message)
+    table.tell_warnings()
     try:
         return replace(_fit(table, path.name), simulated=table.simulated)
     except InputError as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rig.common.arrays import Array
-from rig.common.errors import InputError, suggest, warn
+from rig.common.errors import InputError, suggest
 from rig.common.units import conversion
 
 TABLE_ENDINGS = (".csv", ".txt", ".tsv", ".dat", ".xlsx", ".xls", ".ods")
@@ -31,8 +31,7 @@ def read_properties(
     if not path.is_file():
         raise InputError(f"the property table {path} does not exist.")
     table = read_table(path)
-    for message in table.warnings:
-        warn(message)
+    table.tell_warnings()
     known = {name.casefold(): name for name in units}
     columns: dict[str, Array] = {}
     for header in map(str, table.frame):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from rig.common.errors import warn
 from rig.tables.text.headers import matches
 
 
@@ -19,6 +20,11 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     simulated: bool = False
+
+    def tell_warnings(self) -> None:
+        """Raise each as a `DataWarning`, for a caller whose own result cannot carry them."""
+        for message in self.warnings:
+            warn(message)
 
     def find(self, name: str) -> str | None:
         """The one header that `name` means, whatever its case and spacing."""

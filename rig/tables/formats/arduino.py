@@ -21,6 +21,7 @@ from rig.tables.text.lines import Block
 from rig.tables.text.splitting import find_separator, join_cells, split_line
 
 _CLOCK = "monitor time"
+_MESSAGES = "line(s) of messages"
 _PREFIX = re.compile(r'("?)(\d\d:\d\d:\d\d[.:,]\d{3}) ?-> ?')
 _READING = re.compile(
     r"(?<![\w.])([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|nan|inf|ovf)(?![\d.]*\s*[:=])"
@@ -47,15 +48,11 @@ class Arduino(TableFormat):
         cells = [[cell.strip() for cell in split_line(each.text, separator)] for each in printed]
         is_row = [sum(map(is_value, row)) > sum(map(bool, row)) / 2 for row in cells]
         if sum(is_row) > sum(bool(re.search(r"\d", each.text)) for each in printed) / 2:
-            names, rows = _table(printed, cells, is_row)
+            names, rows = _table(printed, cells, is_row, account)
         else:
-            names, rows = _labelled(printed)
+            names, rows = _labelled(printed, account)
         if not rows:
             raise account.error("it holds no readings that repeat.")
-        kept = {number for number, _ in rows}
-        for each in printed:
-            if each.number not in kept and not (set(_readings(each.text)) & set(names)):
-                account.skip("line(s) of messages", each.number)
         rows.insert(0, (rows[0][0], [_CLOCK, *names]))
         timed = any(each.clock for each in printed)
         text = "".join(join_cells(row[not timed :], "\t") + "\n" for _, row in rows)
@@ -77,16 +74,22 @@ def _printed(blocks: Iterator[Block]) -> Iterator[_Printed]:
 
 
 def _table(
-    printed: list[_Printed], cells: list[list[str]], is_row: list[bool]
+    printed: list[_Printed], cells: list[list[str]], is_row: list[bool], account: Account
 ) -> tuple[list[str], _Rows]:
     rows = [(p.number, [p.clock, *c]) for p, c, r in zip(printed, cells, is_row, strict=True) if r]
     width = Counter(len(row) - 1 for _, row in rows).most_common(1)[0][0]
     # Above the rows of a single value, a greeting is as likely as a name.
     above = (row for row in reversed(cells[: is_row.index(True)]) if len(row) == width > 1)
-    return next(above, [f"value {place + 1}" for place in range(width)]), rows
+    names = next(above, [f"value {place + 1}" for place in range(width)])
+    for each, row, kept in zip(printed, cells, is_row, strict=True):
+        if not kept and any(map(is_value, row)) and each.number > rows[0][0]:
+            account.drop("line(s) of text among the data", each.number, each.text)
+        elif not kept and row != names:
+            account.skip(_MESSAGES, each.number)
+    return names, rows
 
 
-def _labelled(printed: list[_Printed]) -> tuple[list[str], _Rows]:
+def _labelled(printed: list[_Printed], account: Account) -> tuple[list[str], _Rows]:
     """A row ends where a label comes again. What is printed only once is no channel."""
     readings = [_readings(each.text) for each in printed]
     counts = Counter(name for found in readings for name in found)
@@ -97,6 +100,8 @@ def _labelled(printed: list[_Printed]) -> tuple[list[str], _Rows]:
             if not rows or wanted.keys() & rows[-1][1].keys():
                 rows.append((each, {}))
             rows[-1][1].update(wanted)
+        else:
+            account.skip(_MESSAGES, each.number)
     return names, [(p.number, [p.clock, *(row.get(n, "") for n in names)]) for p, row in rows]
 
 

@@ -8,7 +8,7 @@ import re
 from rig.tables.format import TableFormat, find_row
 from rig.tables.text.heading import Heading, Rows
 
-_HEADER = r"(?:Scan|Sweep #),(?:Time|\d{3,4}\b.*\(Time)|Scan Sweep Time"
+_HEADER = r"(?:Scan|Sweep #),Time|(?:Scan,)?\d{3,4}\b[^,\n]*\(Time stamp|Scan Sweep Time"
 # BenchVue puts the user's label last, as in "101 (C)- wall".
 _UNIT_BEFORE_LABEL = re.compile(r"\d+ ?\((.+?)\) ?-")
 
