@@ -1,18 +1,23 @@
-"""A simulated campaign through every stage: logs, mistakes and their mending, fit and report."""
+"""A simulated campaign through every stage: logs, mistakes, their mending, fit, report, plan."""
 
+import re
 from pathlib import Path
 
 from boilbench.examples import campaign as example
 from boilbench.report.writing import write_report
 from boilbench.text.console import say, say_paragraph, say_table, tell
+from boilbench.text.plan import describe_plan, run_rows
+from fitting import plan
 from fitting.regression.fit import fit
 from fitting.regression.result import Fit
 from reduction.campaign.campaign import Campaign
 from reduction.campaign.checks import Suspicion
+from reduction.campaign.starting import PLAN
 from reduction.pipeline.provenance import save_batch
 from rig.common.errors import InputError
 from rig.common.output import write_text
 
+_NEXT_RUNS = 4
 _OUTPUTS = ("logs", "runs", "campaign.toml", "mended.toml", "points.csv", "fit.json", "report.html")
 
 
@@ -23,13 +28,17 @@ def run_demo(folder: Path, *, force: bool) -> None:
             f"{folder / taken[0]} already exists. Use another folder with -o, or --force."
         )
     tell("1/5 Simulating 4 coatings at 3 pressures under 3 gaps, with five mistakes")
-    campaign = Campaign.load(example.write_campaign(folder, mistakes=True))
+    path = example.write_campaign(folder, mistakes=True)
+    planned = re.sub(r"^# (?=\[|\w+ =)", "", PLAN, flags=re.MULTILINE)
+    write_text(path, path.read_text(encoding="utf-8").replace(PLAN, planned), force=True)
+    campaign = Campaign.load(path)
     tell("2/5 Reducing the runs, and checking them against each other")
     as_logged = campaign.reduce()
     tell("3/5 Making the corrections that the checks suggest")
     corrections = "".join(f"\n{suspicion.toml}\n" for suspicion in as_logged.suspicions)
     write_text(folder / "mended.toml", campaign.text + corrections, force=force)
-    mended = Campaign.load(folder / "mended.toml").reduce()
+    answers = Campaign.load(folder / "mended.toml")
+    mended = answers.reduce()
     save_batch(mended, folder / "points.csv", force=force)
     tell(f"4/5 Fitting {example.MODEL}")
     fitted = fit(mended.points, example.MODEL)
@@ -46,6 +55,11 @@ def run_demo(folder: Path, *, force: bool) -> None:
     say(f"\nSIMULATED DATA: {fitted.n} points of {fitted.runs} runs, made from a known law.")
     _say_found(as_logged.suspicions)
     _say_beside_truth(fit(as_logged.points, example.MODEL), fitted)
+    next_runs = plan(answers, example.MODEL, _NEXT_RUNS, reduced=mended)
+    say()
+    say_paragraph(describe_plan(next_runs))
+    say()
+    say_table(*run_rows(next_runs), left=3, left_last=True)
     say(f"\nOpen {folder / 'report.html'} in a browser.")
     say(f"To mend the mistakes yourself: boilbench review {campaign.path}")
     say(f"The answers are in {mended.path}.")

@@ -23,6 +23,14 @@ _HEADING = """\
 _SAMPLES = """
 # The keys of [surface] for each sample. They win over the bench file in every run of that name.
 """
+PLAN = """
+# What the bench can reach, for `boilbench plan`. What is left out is taken from the runs.
+# [plan]
+# model = "confined"
+# pressure = ["10 kPa", "100 kPa", "400 kPa"]
+# gap = ["0.5 mm", "3 mm", "9 mm"]
+# flux = ["30 kW/m^2", "300 kW/m^2"]
+"""
 _CORRECTIONS = """
 # Later corrections win. To use this example, take away its # signs.
 #
@@ -36,8 +44,10 @@ _CORRECTIONS = """
 # bench = {{ section.diameter = "30.2 mm +- 0.05 mm" }}
 # calibration = "april.toml"
 # drop = ["T3"]
+# swap = ["T1", "T2"]
 # points = "exclude"      # or "add" or "replace", with `between`
-# continues = {run}
+# continues = "the-interrupted-run"
+# accept = "pressure"      # a check is wrong about these runs
 """
 
 
@@ -67,7 +77,7 @@ def starting_text(inputs: Sequence[Path], path: Path, title: str = "") -> str:
     top = "".join(f"{line}\n" for line in _top_lines(inputs, path, title))
     samples = "\n".join(_sample_tables(files)) or '# [samples."felt 2"]\n# thickness = "1 mm"\n'
     example = toml_value(files[0].stem if files else "march-*")
-    return _HEADING + top + _SAMPLES + samples + _CORRECTIONS.format(run=example)
+    return _HEADING + top + _SAMPLES + samples + PLAN + _CORRECTIONS.format(run=example)
 
 
 def _top_lines(inputs: Sequence[Path], path: Path, title: str) -> list[str]:
