@@ -13,8 +13,11 @@ def numbers(table: pd.DataFrame, column: str) -> Array:
     """NaN where a cell is empty or the column is absent. Text is an error, never a silent gap."""
     if column not in table:
         return np.full(len(table), np.nan)
-    if pd.api.types.is_numeric_dtype(table[column]):
-        return np.asarray(table[column].to_numpy(dtype=float, na_value=np.nan), dtype=float)
+    given = table[column]
+    if given.dtype == np.float64:
+        return given.to_numpy()
+    if pd.api.types.is_numeric_dtype(given):
+        return np.asarray(given.to_numpy(dtype=float, na_value=np.nan), dtype=float)
     cells = words(table, column)
     values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float)
     if (text := cells[np.isnan(values) & (cells != "")]).size:

@@ -1,0 +1,1 @@
+"""How many ordinary mistakes end in a warning that names their cause."""
