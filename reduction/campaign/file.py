@@ -31,7 +31,7 @@ CONDITIONS = (*SURFACE_KEYS, PRESSURE)
 _ACTIONS = ("set", "bench", "calibration", "drop", "swap", "points", "continues", "accept")
 
 SuspicionKind = Literal[
-    "swap", "dial", "pressure", "drift", "copy", "properties", "gap", "repeat", "name"
+    "bench", "swap", "dial", "pressure", "drift", "copy", "properties", "gap", "repeat", "name"
 ]
 
 Names = Annotated[

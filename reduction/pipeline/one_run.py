@@ -12,6 +12,7 @@ from reduction.pipeline.burnout import find_burnouts
 from reduction.pipeline.checks import check, explain_flags, flags_column, remarks_on
 from reduction.pipeline.evaluation import evaluate
 from reduction.pipeline.events import LoggedEvent, logged_events, sleeps, sweep_steps
+from reduction.pipeline.likely_causes import likely_causes
 from reduction.pipeline.measurement import channels_read, measurement_model
 from reduction.pipeline.stages import Averaged, Calibrated, Evaluated, Windowed
 from reduction.pipeline.steady_results import results_hold
@@ -139,7 +140,8 @@ def _labelled(last: Evaluated) -> Reduction:
         if finding.detail and finding.where.any():
             details.setdefault(finding.flag, []).append(finding.detail)
     points = label_points(points) if section.needs_pool else points
-    return Reduction(points, last.windows, remarks_on(last), details, logged_events(last.run))
+    remarks = remarks_on(last) + likely_causes(last, points)
+    return Reduction(points, last.windows, remarks, details, logged_events(last.run))
 
 
 def _section(bench: Bench) -> Section:

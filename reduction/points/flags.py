@@ -16,7 +16,8 @@ FLAGS = {
     "simulated": Flag("The readings come from a simulation, not from an experiment."),
     "negative_superheat": Flag(
         "The wall is no hotter than saturation, so α has no meaning. Where heat flows all the "
-        "same, check the sensors' depths and calibration, and the saturation temperature.",
+        "same, check the sensors' depths and calibration, the heater's size, and the saturation "
+        "temperature.",
         unusable=True,
     ),
     "negative_flux": Flag(
@@ -83,7 +84,7 @@ FLAGS = {
     ),
     "heat_balance": Flag(
         "The heat that crosses the surface does not match the heater's power. Check the "
-        "insulation, the wattmeter and the conductivity."
+        "insulation, the wattmeter, the dimensions and the conductivity."
     ),
     "subcooled": Flag(
         "The liquid is colder than saturation at the pool's pressure: it is subcooled, or "

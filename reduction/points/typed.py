@@ -17,7 +17,6 @@ _LARGEST_CREDIBLE = {
     "pore_diameter_m": (0.01, "in metres"),
     "porosity": (1.0, "a fraction of one"),
     "roughness_m": (0.005, "in metres"),
-    "heater_size_m": (2.0, "in metres"),
 }
 _SMALLEST_CREDIBLE_ALPHA = 60  # W/(m² K): less than free convection gives in any liquid
 _ALPHA_MISMATCH = 0.02  # leaves room for rounding
@@ -33,9 +32,8 @@ def completed(points: pd.DataFrame, path: Path) -> pd.DataFrame:
         points = points.assign(dT_K=points["T_wall_C"] - points["T_sat_C"])
     if "dT_K" not in points and "dT_sat_K" in points:
         points = points.assign(dT_K=points["dT_sat_K"])
-    for name, (largest, unit) in _LARGEST_CREDIBLE.items():
-        if name in points and (found := points[name].max()) > largest:
-            warn(f"{path}: {name} reaches {found:g}, which is not credible. It must be {unit}.")
+    for text, unit in incredible_sizes(points):
+        warn(f"{path}: {text} It must be {unit}.")
     if sum(name in points for name in _HEAT) < 2:
         return points
     q, dT, alpha = (points.reindex(columns=_HEAT)[name] for name in _HEAT)
@@ -50,6 +48,15 @@ def completed(points: pd.DataFrame, path: Path) -> pd.DataFrame:
     if "fluid" in points:
         _warn_if_implausible(points, path)
     return points
+
+
+def incredible_sizes(points: pd.DataFrame) -> list[tuple[str, str]]:
+    """A sentence on each, and the unit that its column must be in."""
+    return [
+        (f"{name} reaches {found:g}, which is not credible.", unit)
+        for name, (largest, unit) in _LARGEST_CREDIBLE.items()
+        if name in points and (found := points[name].max()) > largest
+    ]
 
 
 def _warn_if_implausible(points: pd.DataFrame, path: Path) -> None:

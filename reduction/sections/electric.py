@@ -97,4 +97,7 @@ class ElectricSection(BoilingSection):
         power, loss = results["power"].value, results["loss"].value
         where = np.abs(loss) > _LARGEST_CREDIBLE_LOSS * np.abs(power)
         at = worst(loss, where)
-        yield Finding("heat_balance", where, f"the loss is {loss[at]:.3g} W of {power[at]:.3g} W")
+        detail = f"the loss is {loss[at]:.3g} W of {power[at]:.3g} W"
+        if 0 < power.max(initial=0, where=power > 0) < loss[at] and len(power) > 1:
+            detail += ", as if the power were in kW"
+        yield Finding("heat_balance", where, detail)

@@ -38,6 +38,13 @@ if TYPE_CHECKING:
 
 # Few sensors cannot tell a bend from one bad sensor. Within this ratio both are flagged.
 _AS_LIKELY = 0.95
+# What the rod seems to carry, over the heater's power.
+_SLIPS = {
+    0.25: "the `diameter` were the radius",
+    4: "the `diameter` were given twice too large",
+    100: "the `diameter` were in cm for mm",
+    1000: "the power were in kW",
+}
 
 
 class SideLoss(Settings):
@@ -189,8 +196,12 @@ class Rod(BoilingSection):
             where = significance(missing) > SIGNIFICANT
             where &= np.abs(missing.value) > self.balance_tolerance.value * np.abs(power)
             at = worst(missing.value, where)
-            detail = f"the heater gives {power[at]:.3g} W and the rod carries "
-            yield Finding("heat_balance", where, f"{detail}{power[at] - missing.value[at]:.3g} W")
+            carried = power[at] - missing.value[at]
+            detail = f"the heater gives {power[at]:.3g} W and the rod carries {carried:.3g} W"
+            for ratio, slip in _SLIPS.items():
+                if power[at] > 0 and 0.7 < carried / (ratio * power[at]) < 1.15:
+                    detail += f", as if {slip}"
+            yield Finding("heat_balance", where, detail)
 
     def _inspect_profile(self, results: Results) -> Iterator[Finding]:
         residuals = [results[f"residual of {name}"] for name in self.depths]

@@ -93,20 +93,23 @@ def _average(signals: Signals, rows: slice, temperature: Mask) -> Averages:
 
 def _frozen(signals: Signals, name: str, flat: Mask, windows: Selection, peers: list[str]) -> Mask:
     """Where a sensor repeats one value although it, or the others in its section, had noise."""
-    flat = flat & (windows.stop - windows.start >= _FEWEST_FROZEN_ROWS)
     if not flat.any():
         return flat
+    flat = flat.copy()
     readings = signals[name]
     changes = np.flatnonzero(np.abs(np.diff(readings)) > 0)
     if not len(changes):
         others = (signals[peer] for peer in peers if peer != name and name in peers)
-        return flat & any(
+        return (flat & (len(readings) >= _FEWEST_FROZEN_ROWS)) & any(
             _is_noisy(o) and np.nanmax(o) - np.nanmin(o) > _LEAST_MOVE_OF_PEERS for o in others
         )
     for point in np.flatnonzero(flat):
         earlier = changes[: np.searchsorted(changes, windows.start[point])]
         last = earlier[-1] + 1 if len(earlier) else 0
-        flat[point] = _is_noisy(readings[max(last - _ROWS_TO_JUDGE_NOISE, 0) : last])
+        long_enough = windows.stop[point] - last >= _FEWEST_FROZEN_ROWS
+        flat[point] = long_enough and _is_noisy(
+            readings[max(last - _ROWS_TO_JUDGE_NOISE, 0) : last]
+        )
     return flat
 
 

@@ -76,8 +76,8 @@ def nothing_steady(
     by_hand = f'windows = [["{begin:.0f} s", "{np.ceil(end):.0f} s"]]'
     if abs(drift) <= limit:
         return (
-            f"{closest}, but the temperatures only turned or paused there. To take it all the "
-            f"same, set {by_hand} in [steady], or try a shorter `window`."
+            f"{closest}, but the temperatures only turned or paused there. Hold the steps longer, "
+            f"or try a shorter `window`. To take it all the same, set {by_hand} in [steady]."
         )
     return (
         f"{closest} against a limit of {limit * 60:.2g} K/min. Hold the steps longer, or in "

@@ -89,7 +89,7 @@ def _kilowatts(log: Log, draw: Generator) -> str:
 def _depth_digit(log: Log, draw: Generator) -> str:
     depths, name = log.bench["section"]["depths"], _sensor(draw)
     depths[name] = f"{int(depths[name].split()[0]) + 10} mm +- 0.1 mm"
-    return f"(?s)depth.*{name} is|depths.{name}"
+    return f"depths.{name} is"
 
 
 def _depths_reversed(log: Log, draw: Generator) -> str:
@@ -100,7 +100,7 @@ def _depths_reversed(log: Log, draw: Generator) -> str:
 
 def _dial_point(log: Log, draw: Generator) -> str:
     log.readings["W"][_step(draw)] *= draw.choice([10, 0.1])
-    return "W reads|the heater gives"
+    return "W reads"
 
 
 def _dial_digits(log: Log, draw: Generator) -> str:
@@ -109,13 +109,13 @@ def _dial_digits(log: Log, draw: Generator) -> str:
         digits = f"{log.readings['W'][rows][0]:.0f}"
         if len(digits) > 1 and digits[0] != digits[1]:
             log.readings["W"][rows] = float(digits[1] + digits[0] + digits[2:])
-            return "W reads|the heater gives"
+            return "W reads"
 
 
 def _dial_forgotten(log: Log, draw: Generator) -> str:
     rows = _step(draw, first=1)
     log.readings["W"][rows] = log.readings["W"][rows.start - 1]
-    return "typed late or not at all|the heater gives"
+    return "typed late or not at all"
 
 
 def _swap(others: tuple[str, ...]) -> Spoil:
@@ -187,6 +187,7 @@ def _gap(choices: list[int]) -> Spoil:
 
 
 _ROD, _SIZE = ("rod",), "diameter|heater's size"
+_BY_POWER = ("plate", "tube")  # no result of a rod rests on the dial
 _OTHER_NAME = {"felt A": "felt B", "felt B": "felt A"}
 MISTAKES = {
     "diameter in cm or m, for mm": Mistake(_times("section", "diameter", [10, 1000], _SIZE), True),
@@ -216,9 +217,9 @@ MISTAKES = {
     "mistyped gap": Mistake(_gap([3, 4, 21])),
     "gap of another run": Mistake(_gap([2, 5, 12])),
     "copied run": Mistake(_copied),
-    "dial: slipped decimal point": Mistake(_dial_point),
-    "dial: digits transposed": Mistake(_dial_digits),
-    "dial: a step not typed": Mistake(_dial_forgotten),
+    "dial: slipped decimal point": Mistake(_dial_point, kinds=_BY_POWER),
+    "dial: digits transposed": Mistake(_dial_digits, kinds=_BY_POWER),
+    "dial: a step not typed": Mistake(_dial_forgotten, kinds=_BY_POWER),
     "two of the rod's sensors swapped": Mistake(_swap(WALL), kinds=_ROD),
     "wall and liquid sensors swapped": Mistake(_swap(("L1", "L2"))),
     "slipped point in an offset": Mistake(_offset, True),

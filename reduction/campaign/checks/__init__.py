@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import pandas as pd
 
 from reduction.bench.surface import Surface
+from reduction.campaign.checks.benches import odd_benches
 from reduction.campaign.checks.copies import copied_runs
 from reduction.campaign.checks.repeats import disagreeing_repeats
 from reduction.campaign.checks.samples import differing_properties, similar_names
@@ -32,7 +33,7 @@ def check_across_runs(
         return [s for s in suspicions if any((s.kind, name) not in accepted for name in s.runs)]
 
     # One mistake should raise one suspicion, so each round passes over what the last has named.
-    found = kept(swapped_sensors(runs))
+    found = kept(odd_benches(runs), swapped_sensors(runs))
     sound = [run for run in runs if not any(run.name in each.runs for each in found)]
     found += kept(mistyped_dials(sound), stale_pressures(sound), drifting_sensors(sound))
     found += kept(copied_runs(runs), differing_properties(runs), stray_gaps(grid))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from reduction.bench.surface import Surface
 from reduction.campaign.checks.samples import written_properties
 from reduction.campaign.checks.suspicion import Suspicion, named
-from reduction.campaign.overview import Grid
+from reduction.campaign.overview import Grid, gap_text
 from reduction.features.results import NUCLEATE
 from rig.common.arrays import Array, Indices, Mask
 from rig.common.frames import numbers
@@ -48,11 +49,17 @@ def disagreeing_repeats(
         aged = {"surface": f"{setting.sample} (aged)".strip()}
         # Under its new name the sample would lose what [samples] says of it.
         aged |= written_properties(samples.get(setting.sample, Surface()))
+        lacking = {
+            s.gap for s in grid if replace(s, gap=setting.gap) == setting and not grid.runs_at(s)
+        }
+        hole = ""
+        if len(lacking) == 1:
+            hole = f" A gap may be wrong: this sample lacks {gap_text(*lacking)} at that pressure."
         yield Suspicion(
             "repeat",
             f"At the same sample, gap and pressure, α in {named(names)} differs from that in "
             f"'{first.run.name}' by {100 * changes[names[-1]]:+.0f} %, beyond their bands. "
-            "The surface may have aged, unless a condition was mistyped.",
+            f"The surface may have aged, unless a condition was mistyped.{hole}",
             names,
             {"why": f"The surface has aged since {first.run.name}", "runs": names, "set": aged},
         )

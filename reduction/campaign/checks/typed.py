@@ -20,6 +20,7 @@ from rig.common.wording import counted
 _FEWEST_OTHER_STEPS, _NEAREST_STEPS = 3, 4
 _CREDIBLE_EXPONENTS = (0.4, 8.0)  # of a dial's reading against the temperature rise
 _NEAR_A_DECADE = 0.17  # in log10: within a factor of 1.5
+_NEAR_A_LINE = 0.12  # relative
 _SMALLEST_JUMP = 3.0  # times the neighbouring steps' readings
 _STEADY_POOL = 2.0  # K
 _SAME_PRESSURE = 0.02
@@ -27,18 +28,22 @@ _FEWEST_OTHER_RUNS = 2
 
 
 def mistyped_dials(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
-    """A decimal point in the wrong place: the temperatures say what the power should have been."""
+    """A slipped point or two digits exchanged: the temperatures say what the power was."""
     for run in runs:
         for name, held in run.evidence.dials.items():
             rise = _temperature_rise(run)
             steps = [p for p, each in held.items() if each.value > 0 and rise[p] > 0]
             x, y = np.log10(rise[steps]), np.log10([held[point].value for point in steps])
             slips = {
-                held[p]: _decades_off(x, y, i) for i, p in enumerate(steps) if not run.excluded[p]
+                held[p]: held[p].value / 10.0**decades
+                if (decades := _decades_off(x, y, i))
+                else _transposed(x, y, i)
+                for i, p in enumerate(steps)
+                if not run.excluded[p]
             }
             unit = run.bench.channels[name].unit
-            for each, decades in ((each, off) for each, off in slips.items() if off):
-                typed, meant = (f"{each.value / 10.0**n:.6g} {unit}" for n in (0, decades))
+            for each, fitting in ((each, value) for each, value in slips.items() if value):
+                typed, meant = (f"{value:.6g} {unit}" for value in (each.value, fitting))
                 yield Suspicion(
                     "dial",
                     f"In '{run.name}', {name} reads {typed} {stretch(each.begin, each.end)}, "
@@ -83,6 +88,23 @@ def _decades_off(x: Array, y: Array, step: int) -> int:
     stands_out = all(jump * off > 0 for jump in jumps)
     near = abs(off - round(off)) < _NEAR_A_DECADE
     return round(off) if credible and stands_out and near else 0
+
+
+def _transposed(x: Array, y: Array, step: int) -> float:
+    """With two digits exchanged, if only that puts a reading in the temperatures' order; or 0."""
+    if not 0 < step < len(y) - 1:
+        return 0.0
+    order = [step - 1, step + 1] if x[step - 1] < x[step + 1] else [step + 1, step - 1]
+    low, high = y[order]
+    if not (x[order[0]] < x[step] < x[order[1]]) or low <= y[step] <= high:
+        return 0.0
+    digits = f"{10 ** y[step]:.6g}"
+    values = [float(f"{digits[1::-1]}{digits[2:]}")] if digits[:2].isdigit() else []
+    if digits[:3].isdigit() and len(digits) > 2:
+        values.append(float(f"{digits[0]}{digits[2:0:-1]}{digits[3:]}"))
+    expected = 10 ** np.interp(x[step], x[order], y[order])
+    fitting = [v for v in values if 10**low < v < 10**high and abs(v / expected - 1) < _NEAR_A_LINE]
+    return fitting[0] if fitting else 0.0
 
 
 def stale_pressures(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:

@@ -1,0 +1,122 @@
+"""Ordinary mistakes that would explain what looks wrong in a whole run."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from reduction.features.curve import median
+from reduction.features.results import NUCLEATE
+from reduction.pipeline.stages import Averaged
+from reduction.points.typed import incredible_sizes
+from reduction.properties.fluids import GRAVITY, fluid_label, saturation_line
+from reduction.sections.rod import Rod
+from rig.common.arrays import Array
+from rig.common.constants import ZERO_CELSIUS
+from rig.common.frames import numbers
+
+_FAR_FROM_BOILING, _BOILING = 3.0, 0.8  # K
+_ATMOSPHERE = (90e3, 104e3)  # Pa, up to some 900 m above the sea
+# The unit that a pressure was really in, over that which was stated.
+_PRESSURE_SLIPS = {
+    "in bar, not kPa": 100,
+    "in kPa, not bar": 0.01,
+    "in psi, not kPa": 6.895,
+    "in kPa, not psi": 1 / 6.895,
+    "in bar, not psi": 14.5,
+    "in psi, not bar": 1 / 14.5,
+    "in mm Hg, not kPa": 0.1333,
+    "in a unit ten times as large": 10,
+    "in a unit a tenth as large": 0.1,
+    "in a unit a thousand times as large": 1000,
+}
+_COMMON_FLUIDS = ("Water", "Ethanol", "Methanol", "Acetone", "n-Pentane", "n-Perfluorohexane")
+_FEWEST_POINTS = 3
+_LEAST_MISFIT = 1.0  # K
+_GAIN_OF_A_DEPTH = 5  # times less misfit
+
+
+def likely_causes(last: Averaged, points: pd.DataFrame) -> list[str]:
+    """Worded alike for every run, so that a batch says each once."""
+    if not last.section.needs_pool:
+        return []
+    said = [f"{text} Check its unit in [surface]." for text, _ in incredible_sizes(points)]
+    return [*said, *_off_the_boil(last, points), *_wrong_depth(last), *_too_weak(last, points)]
+
+
+def _off_the_boil(last: Averaged, points: pd.DataFrame) -> Iterator[str]:
+    """A liquid far from its boiling point, which another unit or fluid would put just there."""
+    subcooling = median(numbers(points, "subcooling_K"))
+    if not abs(subcooling) > _FAR_FROM_BOILING:
+        return
+    if subcooling > 0 and (numbers(points, "dT_sat_K") > 0).mean() > 0.5:
+        return  # subcooled boiling
+    line, p = saturation_line(last.bench.fluid), numbers(points, "p_Pa")
+    celsius = numbers(points, "T_liquid_C")
+    liquid = celsius + ZERO_CELSIUS
+
+    def fits(off: Array) -> bool:
+        return median(np.abs(off)) < _BOILING
+
+    causes = [
+        f"the pressure were {slip}"
+        for slip, factor in _PRESSURE_SLIPS.items()
+        if fits(line.temperature(factor * p) - liquid)
+    ]
+    if fits(liquid - liquid.clip(*(line.temperature(p + air) for air in _ATMOSPHERE))):
+        causes.append("the pressure were a gauge pressure, not an absolute one")
+    if fits(line.temperature(p) - ZERO_CELSIUS - (celsius - 32) / 1.8):
+        causes.append("the temperatures were in °F")
+    if not causes and len(points) >= _FEWEST_POINTS:  # other fluids take seconds to load at first
+        others = [f for f in _COMMON_FLUIDS if fits(saturation_line(f).temperature(p) - liquid)]
+        causes = [f"the `fluid` were {each}, not {fluid_label(line.fluid)}" for each in others]
+    if causes:
+        yield f"The liquid is far from boiling, and would just boil if {', or if '.join(causes)}."
+
+
+def _wrong_depth(last: Averaged) -> Iterator[str]:
+    """A rod's sensor that is off the others' line in proportion to the flux, unlike an offset."""
+    rod = last.section
+    if not isinstance(rod, Rod) or rod.side_loss or len(rod.depths) < 4:
+        return
+    names, depths = list(rod.depths), np.array([depth.value for depth in rod.depths.values()])
+    T = np.array([last.sample.means[name] for name in names])
+    T = T[:, np.isfinite(T).all(axis=0)]
+    if T.shape[1] < _FEWEST_POINTS or last.windows.method == "transient":
+        return
+    # What the flux does to each sensor, whatever their offsets: a straight line over true depths.
+    swing = np.linalg.svd(T - T.mean(axis=1, keepdims=True), full_matrices=False)
+    profile = swing.U[:, 0] * swing.S[0] * np.ptp(swing.Vh[0])
+
+    def line_and_misfit(kept: Array) -> tuple[Array, float]:
+        design = np.vander(depths[kept], 2)
+        line = np.linalg.lstsq(design, profile[kept])[0]
+        return line, float(np.linalg.norm(profile[kept] - design @ line))
+
+    _, misfit = line_and_misfit(np.arange(len(names)))
+    if misfit < _LEAST_MISFIT:
+        return
+    without = [line_and_misfit(np.arange(len(names)) != index) for index in range(len(names))]
+    index = int(np.argmin([rest for _, rest in without]))
+    (slope, at_wall), rest = without[index]
+    if _GAIN_OF_A_DEPTH * rest < misfit and slope:
+        stated, fitting = 1e3 * depths[index], 1e3 * (profile[index] - at_wall) / slope
+        yield (
+            f"section.depths.{names[index]} is {stated:.4g} mm, but that sensor follows the flux "
+            f"as it would at about {fitting:.0f} mm."
+        )
+
+
+def _too_weak(last: Averaged, points: pd.DataFrame) -> Iterator[str]:
+    """Boiling cools better than free convection, which gives Nu = 0.14 Ra^(1/3)."""
+    boiling = points[points["regime"] == NUCLEATE] if len(points) >= _FEWEST_POINTS else points[:0]
+    if len(boiling) < _FEWEST_POINTS:
+        return
+    line, T = saturation_line(last.bench.fluid), numbers(boiling, "T_sat_C") + ZERO_CELSIUS
+    rho, cp, k, mu, beta = (line.at(n, T) for n in ("rho_l", "cp_l", "k_l", "mu_l", "beta_l"))
+    buoyancy = GRAVITY * beta * numbers(boiling, "dT_K") * rho**2 * cp / (mu * k)
+    if (numbers(boiling, "alpha_W_m2K") < 0.14 * k * np.cbrt(buoyancy)).mean() > 0.5:
+        yield (
+            "The curve is as steep as boiling makes it, but α is below that of free convection. "
+            "Check the unit of the power and of the heater's size."
+        )

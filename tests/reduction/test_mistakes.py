@@ -1,0 +1,64 @@
+"""Single cases of `validation.mistakes`."""
+
+import numpy as np
+import pytest
+
+from reduction import Campaign, reduce_files
+from validation.mistakes.laboratory import ROWS_PER_STEP, campaign
+from validation.mistakes.planted import MISTAKES, names_cause
+from validation.mistakes.trial import false_alarms
+
+
+def written(logs, folder):
+    for log in logs:
+        log.write(folder)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("radius for diameter", "rod"),
+        ("slipped digit in a depth", "rod"),
+        ("power in kW, for W", "plate"),
+        ("temperatures in °F, for °C", "tube"),
+        ("wrong fluid", "plate"),
+        ("pressure in psi, for kPa", "plate"),
+        ("gap in m, for mm", "tube"),
+        ("sensor frozen", "plate"),
+    ],
+)
+def test_one_run_names_the_mistake(tmp_path, name, kind):
+    draw = np.random.default_rng(1)
+    logs, pattern = MISTAKES[name].planted(campaign(kind, draw)[:1], draw)
+    assert names_cause(pattern, reduce_files(written(logs, tmp_path)).warnings)
+
+
+def test_a_gauge_pressure_and_a_diameter_in_centimetres_are_named(tmp_path):
+    gauge, large = campaign("plate", np.random.default_rng(1))[3:5]
+    gauge.bench["pool"]["pressure"] = "100 kPa"
+    large.bench["section"]["diameter"] = "30 cm"
+    told = " ".join(reduce_files(written([gauge, large], tmp_path)).warnings)
+    assert "would just boil if the pressure were a gauge" in told
+    assert "run05.h5: The curve is as steep as boiling makes it" in told
+
+
+def test_an_odd_diameter_and_exchanged_digits_come_with_their_corrections(tmp_path):
+    logs = campaign("plate", np.random.default_rng(1))[:6]
+    logs[1].bench["section"]["diameter"] = "36 mm"
+    step = slice(2 * ROWS_PER_STEP, 3 * ROWS_PER_STEP)
+    true = f"{logs[2].readings['W'][step][0]:.0f}"
+    logs[2].readings["W"][step] = float(true[1::-1] + true[2:])
+    path = written(logs, tmp_path) / "campaign.toml"
+    size, dial = Campaign.parse('inputs = ["."]', path).reduce().suspicions
+    assert size.correction["bench"] == {"section": {"diameter": "30 mm +- 0.02 mm"}}
+    assert (size.runs, dial.runs, dial.correction["set"]) == (
+        ["run02"],
+        ["run03"],
+        {"W": f"{true} W"},
+    )
+    assert not Campaign.parse(f'inputs = ["."]\n{size.toml}\n{dial.toml}', path).reduce().suspicions
+
+
+def test_a_clean_campaign_raises_nothing():
+    assert false_alarms(1) == []
