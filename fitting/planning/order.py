@@ -20,7 +20,8 @@ def in_order(
 
     `mounted` are the fluid and the sample that are in the bench now.
     """
-    count = len(runs)
+    if (count := len(runs)) < 2:
+        return np.arange(count)
     names = [(str(fluid), str(name)) for fluid, name in runs[[FLUID, "surface"]].to_numpy()]
     fluid, sample = (
         pd.factorize(np.array(cells))[0]
@@ -29,7 +30,7 @@ def in_order(
     factors = pd.DataFrame(np.column_stack([runs[[PRESSURE, GAP]].fillna(np.inf), groups])).rank()
     factors = factors.loc[:, factors.std() > 0]
     standard = ((factors - factors.mean()) / factors.std(ddof=0)).to_numpy(float)
-    date = (np.arange(count) - (count - 1) / 2) / (np.arange(count).std() or 1)
+    date = (np.arange(count) - (count - 1) / 2) / np.arange(count).std()
     setting = runs.index.to_numpy()
 
     def cost(order: Indices) -> float:
@@ -51,6 +52,4 @@ def in_order(
         )
         return np.lexsort(keys)
 
-    return (
-        min((trial(number % 2 == 1) for number in range(_TRIALS)), key=cost) if count else setting
-    )
+    return min((trial(number % 2 == 1) for number in range(_TRIALS)), key=cost)

@@ -76,7 +76,7 @@ def plan(
     [(20000.0, 'constants'), (50000.0, 'middle'), (101000.0, 'constants')]
     """
     campaign = campaign if isinstance(campaign, Campaign) else Campaign.load(campaign)
-    _check_counts(runs, checks)
+    _check_counts((MOST_RUNS if target else USUAL_RUNS) if runs is None else runs, checks)
     reduced = campaign.reduce() if reduced is None else reduced
     reach = reach_of(campaign, reduced)
     if not (model := model or reach.settings.model):
@@ -118,11 +118,11 @@ def plan(
     )
 
 
-def _check_counts(runs: int | None, checks: int | None) -> None:
-    if runs is not None and not 1 <= runs <= MOST_RUNS:
+def _check_counts(runs: int, checks: int | None) -> None:
+    if not 1 <= runs <= MOST_RUNS:
         raise InputError(f"A plan has 1 to {MOST_RUNS} runs, not {runs}.")
-    if checks is not None and not 0 <= checks <= (most := runs or MOST_RUNS):
-        raise InputError(f"The checks are among the runs, so there are 0 to {most}, not {checks}.")
+    if checks is not None and not 0 <= checks <= runs:
+        raise InputError(f"The checks are among the runs, so there are 0 to {runs}, not {checks}.")
 
 
 def _aim(planner: Planner, target: Mapping[str, float], checks: int | None) -> Target:
