@@ -20,7 +20,7 @@ Range = tuple[float, float]
 _CONDITIONS = (FLUX, PRESSURE, GAP, "thickness_m", "porosity", "pore_diameter_m")
 # The ends of a range count as inside it when they are typed as they are printed.
 ROUNDING = 1e-3
-_CONDITION_SLACK = 0.05
+CONDITION_SLACK = 0.05
 # These may be zero, so their slack is in their own units.
 _MARGINS = {"inclination_deg": 5.0, "contact_angle_deg": 5.0, "subcooling_K": 2.0}
 # Boiling points that say nothing else are of a surface that faces up, in a saturated pool.
@@ -76,8 +76,8 @@ class Validity:
         conditions, broken = usual | self.conditions, {}
         for ranges, given, slack in (
             (self.ranges, variables, ROUNDING),
-            (conditions, _conditions(points, conditions), _CONDITION_SLACK),
-            (self.results, results, _CONDITION_SLACK),
+            (conditions, _conditions(points, conditions), CONDITION_SLACK),
+            (self.results, results, CONDITION_SLACK),
         ):
             for name in (name for name in ranges if name in given):
                 low, high = widened(ranges[name], slack)

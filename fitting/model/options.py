@@ -24,14 +24,24 @@ FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 100_000
 class FitOptions:
     """Each is the flag of that name in `boilbench fit`.
 
-    where: conditions that a point must meet, such as "surface = Flat Cu" or "q_W_m2 > 2e4".
-    define: groups of one's own, such as "gap_ratio = h/delta".
-    constant_per: a column, each of whose values gets its own factor C.
-    search: fit the best of the "subsets" of the groups, or what "backward" elimination leaves.
-    runs: the column that tells which points share their errors; "run" where there is one.
-    bounds: lowest and highest value, by the name of an exponent's group or of a constant.
-    start: first guesses for the constants of a free form.
-    uncertainty: by column, a number in the column's unit or "5 %", in place of its `u_` column.
+    Attributes
+    ----------
+    method : "log", "weighted", "robust", "odr" or "nonlinear".
+    where : conditions that a point must meet, such as "surface = Flat Cu" or "q_W_m2 > 2e4".
+    define : groups of one's own, such as "gap_ratio = h/delta".
+    constant_per : a column, each of whose values gets its own factor C.
+    search : fit the best of the "subsets" of the groups, or what "backward" elimination leaves.
+    intervals : "auto", "independent", "clustered" or "bootstrap".
+    runs : the column that tells which points share their errors; "run" where there is one.
+    resamples : the size of the bootstrap.
+    bounds : lowest and highest value, by the name of an exponent's group or of a constant.
+    start : first guesses for the constants of a free form.
+    uncertainty : by column, a number in the column's unit or "5 %", in place of its `u_` column.
+
+    Examples
+    --------
+    >>> FitOptions(method="robust", where="branch = up").where
+    ('branch = up',)
     """
 
     method: Method = "log"

@@ -75,7 +75,7 @@ def at_setting(table: pd.DataFrame, fluid: str, p: float, surface: str, gap: flo
     """Which rows have this setting, as nearly as one can be held. An open pool's gap is NaN."""
     same = (table[FLUID] == fluid) & (table["surface"] == surface)
     near = np.isclose(table[[PRESSURE, GAP]], [p, gap], SAME_SETTING, atol=0, equal_nan=True)
-    return np.asarray(same & near.all(axis=1))
+    return np.asarray(same.to_numpy() & near.all(axis=1))
 
 
 def _settings(reach: Reach) -> tuple[pd.DataFrame, list[str]]:
@@ -92,7 +92,7 @@ def _settings(reach: Reach) -> tuple[pd.DataFrame, list[str]]:
         bench = reach.benches.get(fluid, reach.bench)
         constants = bench.section.constants() if bench and bench.section else {}
         for name, sample in reach.samples.items() if boiling else ():
-            own = sample.columns(fluid, grid[PRESSURE].map(boiling).to_numpy(float))
+            own = sample.columns(fluid, np.asarray(grid[PRESSURE].map(boiling), dtype=float))
             own.pop(GAP, None)
             parts.append(grid.assign(**{**constants, **own, "surface": name}))
     if not parts:

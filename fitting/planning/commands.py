@@ -34,19 +34,9 @@ class LogCommands:
         bench = self._reach.benches.get(fluid, self._reach.bench)
         height = "open" if gap is None else f"{gap * 1e3:.6g}mm"
         conditions = {"surface": surface, "gap": height, "pressure": f"{p / 1e3:.6g}kPa"}
-        name = [
-            surface,
-            *[Path(fluid).stem] * (len(self._reach.fluids) > 1),
-            conditions["pressure"],
-            height,
-        ]
-        words = [
-            "boilbench",
-            "log",
-            _near(self._bench_file(fluid)),
-            "-o",
-            _near(self._new_file(name)),
-        ]
+        of_fluid = Path(fluid).stem if len(self._reach.fluids) > 1 else ""
+        output = self._new_file([surface, of_fluid, conditions["pressure"], height])
+        words = ["boilbench", "log", _near(self._bench_file(fluid)), "-o", _near(output)]
         words += ["--campaign", _near(self._campaign.path)]
         for key, value in _to_be_typed(conditions, bench).items():
             words += ["--set", f"{key}={value}"]
@@ -59,12 +49,9 @@ class LogCommands:
             if not bench.instruments:
                 self.notes[f"{_near(bench.path)} needs its [instruments] before it can log."] = None
             return bench.path
-        stem = (
-            f"bench-{Path(fluid).stem}"
-            if self._reach.benches or len(self._reach.fluids) > 1
-            else "bench"
-        )
-        path = self._campaign.path.parent / f"{stem}.toml"
+        only_one = not self._reach.benches and len(self._reach.fluids) == 1
+        name = "bench.toml" if only_one else f"bench-{Path(fluid).stem}.toml"
+        path = self._campaign.path.parent / name
         self.notes[
             f"The commands take {_near(path)} for your bench file for {Path(fluid).name}. Name it "
             "as `bench` in [plan], which also brings in its [heater]."

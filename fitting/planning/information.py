@@ -82,12 +82,14 @@ def separable(jacobian: Array, level_columns: int) -> tuple[Mask, Mask]:
     centred = (scaled - levels @ (levels.T @ scaled))[:, ~factors]
     centred[:, np.linalg.norm(centred, axis=0) < 1e-7] = 0
     # The triangle has the same angles between its columns, and is small however many points.
-    triangle = np.linalg.qr(np.vstack([centred, np.zeros((size, centred.shape[1]))]), mode="r")
+    padded = np.vstack([centred, np.zeros((size, centred.shape[1]))])
+    triangle = np.asarray(np.linalg.qr(padded, mode="r"))
     kept = np.ones(triangle.shape[1], dtype=bool)
     alone = inflation(triangle) <= REFUSE_ABOVE if kept.any() else kept
     while kept.any() and (inflated := inflation(triangle[:, kept])).max() > REFUSE_ABOVE:
         kept[np.flatnonzero(kept)[inflated.argmax()]] = False
-    known, spanning = jacobian.any(axis=0), jacobian.any(axis=0)
+    spanning = np.asarray(jacobian.any(axis=0))
+    known = spanning.copy()
     known[factors] &= alone.all()
     known[~factors], spanning[~factors] = alone, kept
     return known, spanning

@@ -13,10 +13,6 @@ from fitting.model.names import Names
 from fitting.model.options import FitOptions
 from fitting.model.presets import PRESETS
 from fitting.model.tree import columns_read
-from fitting.planning.information import RunErrors, Sensitivities, separable
-from fitting.planning.settings import SAME_SETTING, Reach
-from fitting.regression.diagnostics.covariance import clustered, decompose, variance_components
-from fitting.regression.diagnostics.intervals import ENOUGH_RUNS
 from fitting.regression.estimation import equation_of, solve_study
 from fitting.regression.parameters import Parameter, parameters_of, problem_of
 from fitting.regression.selection import Selector
@@ -27,12 +23,9 @@ from fitting.solvers.problem import NoSolution, Observations, Problem
 from reduction.properties.fluids import saturation
 from rig.common.arrays import Array
 from rig.common.errors import InputError
-from rig.common.frames import clusters, words
+from rig.common.frames import words
 from rig.common.wording import listed
 
-DEFAULT_ERRORS = RunErrors(scatter=0.03, run_offset=0.05, source="the defaults")
-_FEWEST_DEGREES_OF_FREEDOM = 1.9
-_LEAST_SCATTER = 1e-4
 _USUAL_ROUGHNESS = 1e-6
 
 
@@ -64,16 +57,6 @@ class Linearised:
         return self.problem.jacobian(self.observations(at), self.theta)
 
 
-@dataclass(frozen=True)
-class Knowledge:
-    """What the runs so far tell. `scores` is as they show it if `seen`, and else as expected."""
-
-    runs: Sensitivities
-    errors: RunErrors
-    scores: Array
-    seen: bool
-
-
 def linearise(
     text: str, options: FitOptions, steps: pd.DataFrame, points: pd.DataFrame
 ) -> Linearised:
@@ -87,70 +70,25 @@ def linearise(
             warnings.append(f"The plan starts from nothing. {nothing}")
     if preset := PRESETS.get(text.strip()):
         text, options = preset.model, replace(options, where=(*preset.where, *options.where))
-    steps = steps.assign(**{SUPERHEAT: 1.0, ALPHA: steps[FLUX]})
+    # As points of a run named after its sample, they are sifted just as a fit will sift them.
+    steps = steps.assign(run=steps["surface"], point=0, dT_K=1.0, alpha_W_m2K=steps[FLUX])
     anywhere = replace(options, where=(), runs=None)
     possible = _possible(steps, text, anywhere)
-    if {SUPERHEAT, ALPHA} & set(
-        columns_read(possible.model.variables.values(), possible.conditions)
-    ):
+    right_side = columns_read(possible.model.variables.values(), possible.conditions)
+    if SUPERHEAT in right_side or ALPHA in right_side:
         alpha = _likely_alpha(steps, measured, warnings)
-        steps = steps.assign(**{SUPERHEAT: steps[FLUX] / alpha, ALPHA: alpha})
+        steps = steps.assign(dT_K=steps[FLUX] / alpha, alpha_W_m2K=alpha)
         possible = _possible(steps, text, anywhere)
     if options.where:
         possible = _possible(_selected(steps, options), text, anywhere)
     for reason, labels in possible.left_out.items():
         if not reason.startswith("open pool"):
-            lost = steps.loc[~steps["candidate"].isin(possible.points["candidate"]), "surface"]
-            samples = listed(f"'{name}'" for name in lost.unique()) if len(lost) else "some runs"
+            samples = listed(dict.fromkeys(f"'{each.removesuffix(' #0')}'" for each in labels))
             warnings.append(f"{len(labels)} steps of {samples} cannot be planned: {reason}.")
     levels = tuple(dict.fromkeys([*(measured.levels if measured else ()), *possible.levels]))
     problem = problem_of(replace(possible, levels=levels))
     theta = _estimates(problem, levels, measured)
     return Linearised(possible, problem, theta, levels, measured, warnings)
-
-
-def knowledge_of(model: Linearised, reach: Reach) -> Knowledge:
-    stated = {key: getattr(reach.settings, key) for key in ("scatter", "run_offset")}
-    stated = {key: share.value for key, share in stated.items() if share}
-    runs, errors, scores = (
-        Sensitivities(np.empty((0, len(model.theta))), np.empty(0, int)),
-        DEFAULT_ERRORS,
-        None,
-    )
-    if study := model.measured:
-        at = study.conditions
-        # Noise about one pressure seems to separate exponents that nothing separates.
-        jacobian = model.jacobian(_at_set_pressures(at, reach))
-        if separable(jacobian, model.level_columns)[0][model.level_columns :].all():
-            jacobian = model.jacobian(at)
-        runs = Sensitivities(jacobian, study.grouped_by(study.runs_column))
-        errors, scores = _seen(
-            model, runs, model.problem.residual(model.observations(at), model.theta)
-        )
-    if stated:
-        source = "[plan]" if len(stated) == 2 else f"[plan] and {errors.source}"
-        errors, scores = replace(errors, **stated, source=source), None
-    return Knowledge(
-        runs, errors, runs.scores(errors) if scores is None else scores, scores is not None
-    )
-
-
-def _seen(
-    model: Linearised, runs: Sensitivities, residual: Array
-) -> tuple[RunErrors, Array | None]:
-    """The errors and the scores that the points show, even where `fit` would refuse them."""
-    jacobian = runs.jacobian[:, separable(runs.jacobian, model.level_columns)[1]]
-    if runs.runs < ENOUGH_RUNS or len(jacobian) <= max(jacobian.shape[1], runs.runs):
-        return DEFAULT_ERRORS, None
-    basis, ones = decompose(jacobian)[0], np.ones(len(residual))
-    residual = residual - basis @ (basis.T @ residual)
-    within, between, dof = variance_components(basis, residual, ones, runs.run)
-    # With no run to spare, the offsets all go into the constants.
-    if not _FEWEST_DEGREES_OF_FREEDOM < dof <= runs.runs:
-        return DEFAULT_ERRORS, None
-    errors = RunErrors(max(within**0.5, _LEAST_SCATTER), between**0.5, "the campaign's own fit")
-    across = runs.jacobian.T @ jacobian
-    return errors, across @ clustered(jacobian, residual, ones, runs.run).covariance @ across.T
 
 
 def _possible(steps: pd.DataFrame, text: str, options: FitOptions) -> Study:
@@ -166,11 +104,9 @@ def _possible(steps: pd.DataFrame, text: str, options: FitOptions) -> Study:
 
 def _selected(steps: pd.DataFrame, options: FitOptions) -> pd.DataFrame:
     """By the conditions that are about settings. Others, as on flags, are for measured points."""
-    settings = steps.drop(columns=[SUPERHEAT, ALPHA])
-    selector, kept = (
-        Selector(settings, define(options.define, Names(list(steps)))),
-        steps.index >= 0,
-    )
+    settings = steps.drop(columns=["run", "point", SUPERHEAT, ALPHA])
+    selector = Selector(settings, define(options.define, Names(list(steps.columns))))
+    kept = np.ones(len(steps), dtype=bool)
     for condition in options.where:
         with suppress(InputError):
             kept &= selector.meets(settings, condition)
@@ -201,11 +137,9 @@ def _estimates(problem: Problem, levels: tuple[str, ...], measured: Study | None
         return np.zeros(form.size)
     try:
         if measured:
-            theta = solve_study(measured).solution.theta
+            theta, known = solve_study(measured).solution.theta, len(measured.levels)
             # Further levels come after those measured, and their factors change nothing.
-            return np.insert(
-                theta, len(measured.levels), np.zeros(len(levels) - len(measured.levels))
-            )
+            return np.insert(theta, known, np.zeros(len(levels) - known))
     except NoSolution as error:
         trouble = str(error).splitlines()[0]
     if isinstance(form, PowerLaw):
@@ -213,22 +147,10 @@ def _estimates(problem: Problem, levels: tuple[str, ...], measured: Study | None
             f"The best runs depend on where the breaks lie. {trouble} Plan the first runs without "
             "piecewise(...), and with more --checks."
         )
-    if unknown := [
-        c for c, guess in zip(form.model.constants, problem.start, strict=True) if np.isnan(guess)
-    ]:
+    guesses = zip(form.model.constants, problem.start, strict=True)
+    if unknown := [name for name, guess in guesses if np.isnan(guess)]:
         raise InputError(
             f"The best runs for this form depend on its constants. {trouble} Guess them with "
             + " ".join(f"--start {name}=VALUE" for name in unknown)
         )
     return problem.start
-
-
-def _at_set_pressures(at: Conditions, reach: Reach) -> Conditions:
-    """With each pressure at the setting of [plan] that it is near, or else at its like's median."""
-    if PRESSURE not in at.points:
-        return at
-    pressure, settings = at[PRESSURE], np.array(reach.pressures)
-    medians = pd.Series(pressure).groupby(clusters(pressure, SAME_SETTING)).transform("median")
-    ratios = np.abs(np.log(pressure[:, None] / settings))
-    near = ratios.min(axis=1) < SAME_SETTING
-    return at.replacing({PRESSURE: np.where(near, settings[ratios.argmin(axis=1)], medians)})

@@ -45,11 +45,7 @@ def in_order(
         block = fluid[:-1] * (count + 1) + sample[:-1]
         apart = split & (block == random.choice(block)) & (random.random(count) < 0.5)
         block = pd.factorize(2 * block + apart)[0]
-        keys = (
-            random.random(count),
-            random.random(count)[block],
-            random.random(count + 1)[fluid[:-1]],
-        )
-        return np.lexsort(keys)
+        of_fluid, of_block, own = random.random((3, count + 1))
+        return np.lexsort((own[:-1], of_block[block], of_fluid[fluid[:-1]]))
 
     return min((trial(number % 2 == 1) for number in range(_TRIALS)), key=cost)

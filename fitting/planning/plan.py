@@ -9,7 +9,8 @@ from fitting.model.conditions import FLUID, FLUX, GAP, PRESSURE
 from fitting.model.options import FitOptions
 from fitting.planning.candidates import candidate_runs
 from fitting.planning.commands import LogCommands
-from fitting.planning.linearised import knowledge_of, linearise
+from fitting.planning.knowledge import knowledge_of
+from fitting.planning.linearised import linearise
 from fitting.planning.order import in_order
 from fitting.planning.planner import MOST_RUNS, Pick, Planner
 from fitting.planning.remedies import describe_inseparable, remedies

@@ -12,7 +12,8 @@ from fitting.model.conditions import GAP, PRESSURE
 from fitting.planning.candidates import SETTINGS, at_setting
 from fitting.planning.exchange import Exchange
 from fitting.planning.information import Sensitivities, half_widths, separable
-from fitting.planning.linearised import Knowledge, Linearised
+from fitting.planning.knowledge import Knowledge
+from fitting.planning.linearised import Linearised
 from fitting.planning.result import Purpose
 from rig.common.arrays import Array, Mask
 from rig.common.errors import InputError
@@ -61,32 +62,24 @@ class Planner:
     @cached_property
     def groups(self) -> Array:
         """Each candidate's typical value of the model's variables."""
-        return (
-            pd.DataFrame(self.model.possible.sample.x)
-            .groupby(self.candidates.run)
-            .median()
-            .to_numpy(float)
-        )
+        steps = pd.DataFrame(self.model.possible.sample.x)
+        return steps.groupby(self.candidates.run).median().to_numpy(float)
 
     @cached_property
     def measured_as(self) -> dict[int, str]:
         """The first run made at each candidate's setting, for those that have had one."""
         found: dict[int, str] = {}
         if self.model.measured:
-            for run, *setting in self.model.measured.points.drop_duplicates(
-                ["run", "surface", GAP]
-            )[["run", *SETTINGS]].itertuples(index=False):
+            made = self.model.measured.points.drop_duplicates(["run", "surface", GAP])
+            for run, *setting in made[["run", *SETTINGS]].itertuples(index=False):
                 for candidate in np.flatnonzero(at_setting(self.settings, *setting)).tolist():
                     found.setdefault(candidate, run)
         return found
 
     def half_widths(self, chosen: list[int]) -> dict[str, float]:
         """With these candidates measured too. That of a break is of its logarithm."""
-        known, further, levels = (
-            self.knowledge,
-            self.candidates.take(chosen),
-            self.model.level_columns,
-        )
+        known, levels = self.knowledge, self.model.level_columns
+        further = self.candidates.take(chosen)
         scores = known.scores + further.scores(known.errors)
         widths = half_widths(
             known.runs + further, scores, known.errors, levels, expected=not known.seen

@@ -13,7 +13,7 @@ from fitting.planning.linearised import Linearised
 from reduction.properties.fluids import fluid_label
 from rig.common.arrays import Array
 from rig.common.errors import InputError
-from rig.common.wording import listed
+from rig.common.wording import listed, significant
 
 _MOST_ROWS = 2000
 _COMMON_FLUIDS = ("Water", "Ethanol", "Methanol")
@@ -32,55 +32,49 @@ def remedies(model: Linearised, jacobian: Array) -> list[str]:
     """Each further setting that would tell more constants apart. `jacobian` is of all there is."""
     points = model.possible.points
     points = points.sample(min(len(points), _MOST_ROWS), random_state=0).sort_index()
-    rank, found = separable(jacobian, model.level_columns)[1].sum(), []
+
+    def rank(rows: Array) -> int:
+        return int(separable(rows, model.level_columns)[1].sum())
+
+    present, found = rank(jacobian), []
     for remedy, added in _trials(model, points):
         with suppress(InputError):
             further = model.jacobian(Conditions(added))
+            # As many rows as there are already, so that they count however large the plan.
             further = np.resize(further[np.isfinite(further).all(axis=1)], jacobian.shape)
-            if (
-                further.any()
-                and separable(np.vstack([jacobian, further]), model.level_columns)[1].sum() > rank
-            ):
+            if further.any() and rank(np.vstack([jacobian, further])) > present:
                 found.append(remedy)
     return found
 
 
 def describe_inseparable(names: list[str], cures: list[str]) -> str:
-    what = (
-        f"tell the constants of {listed(names)} apart"
-        if len(names) > 1
-        else f"settle that of {names[0]}"
+    several = len(names) > 1
+    fault = (
+        f"tell the effects of {listed(names)} apart"
+        if several
+        else f"show the effect of {names[0]}"
     )
-    cure = (
-        f"It would help to add {listed(cures, 'or')}. Or else fix"
-        if cures
-        else "No one new setting would. Fix"
-    )
+    cure = f"Add {listed(cures, 'or')}; or else" if cures else "No one new setting would, so"
     return (
-        f"No choice of these runs can {what}. {cure} one of them at a published value, or drop it."
+        f"No choice of these runs can {fault}. {cure} fix {'one of them' if several else 'it'} at "
+        "a published value, or drop it."
     )
 
 
 def _trials(model: Linearised, points: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    def like_the_first(column: str) -> pd.DataFrame:
-        return points[points[column] == points[column].iloc[0]]
-
     read = columns_read(model.possible.model.variables.values(), model.possible.conditions)
     for column in (name for name in read if name not in HEAT):
         if column == PRESSURE:
-            half = points[PRESSURE].min() / 2
-            yield (
-                f"another pressure, such as {half / 1e3:.2g} kPa",
-                points.assign(**{PRESSURE: half}),
-            )
+            half = significant(points[PRESSURE].min() / 2, 2)
+            yield f"another pressure (such as {half / 1e3:g} kPa)", points.assign(p_Pa=half)
         elif column == GAP:
             gap = float(np.nan_to_num(2 * points[GAP].max(), nan=2e-3))
-            yield f"another gap, such as {gap * 1e3:.3g} mm", points.assign(**{GAP: gap})
+            yield f"another gap (such as {gap * 1e3:.3g} mm)", points.assign(gap_m=gap)
         elif column == FLUID:
             for other in [name for name in _COMMON_FLUIDS if name not in set(points[FLUID])][:1]:
-                yield f"another fluid, such as {fluid_label(other)}", points.assign(fluid=other)
+                yield f"another fluid (such as {fluid_label(other)})", points.assign(fluid=other)
         else:
-            sample = like_the_first("surface")
+            sample = points[points["surface"] == points["surface"].iloc[0]]
             halved = sample.assign(**{column: sample[column] / 2})
             if column == "heater_size_m":
                 yield "a heater of another size", halved

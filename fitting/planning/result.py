@@ -73,7 +73,10 @@ class CampaignPlan:
 
     Examples
     --------
-    See `plan`.
+    >>> from fitting import plan
+    >>> planned = plan("data/plan.toml", "confined", 8)
+    >>> len(planned.runs), planned.candidates, planned.errors.source
+    (8, 90, 'the defaults')
     """
 
     model: str

@@ -20,8 +20,26 @@ from reduction.points.table import is_simulated
 def fit(points: pd.DataFrame, model: str, options: FitOptions | None = None) -> Fit:
     """Fit a model, such as "Nu = f(Re, We*, K_delta, h/lc)" or a preset's name, to any table.
 
-    Raises `InputError` where the points cannot tell the constants apart.
+    Parameters
+    ----------
+    points : a points table in SI, as `read_points` gives it, or any table with the model's columns.
+    model : a product of powers written as f(...), any other form with its constants, or a preset.
+    options : which points take part, the method, and the kind of intervals.
 
+    Returns
+    -------
+    The equation with its 95 % intervals, deviations, range and `warnings`.
+
+    Raises
+    ------
+    InputError : where the points cannot tell the constants apart. It says what would.
+
+    References
+    ----------
+    R. M. Bell and D. F. McCaffrey, Survey Methodology 28, 169 (2002), for the clustered intervals.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"x": [1, 4, 9, 16], "y": [3.0, 6.1, 8.9, 12.0]})
     >>> fit(table, "y = f(x)").text
     'y = 3.015 * x^0.498'
@@ -40,7 +58,7 @@ def fit(points: pd.DataFrame, model: str, options: FitOptions | None = None) -> 
         *about_runs(study),
         *cautions.about_the_labels(study),
         *about_shared_factors(shared, len(study), size),
-        *about_curvature(study, solved),
+        *about_curvature(study, solved.problem, solved.solution, solved.intervals.kind),
         *cautions.about_the_exponents(study, solved.exponents),
         *cautions.about_common_errors(study, assessment.alpha_errors),
         *cautions.about_the_weights(study, solved.solution),

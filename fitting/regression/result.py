@@ -62,10 +62,34 @@ class StoredPoints:
 class Fit:
     """An equation, how well it is known, and how well it does.
 
-    `parameters` are the constants that are not exponents: C, or C for each surface, the breaks,
-    or those of a free form. `errors` are those of the left side, for the points "fitted" and for
-    "held_out_run" (or "held_out_point") and "held_out_surface". `alpha_errors` are the same for α
-    at the measured flux, with "from_superheat" for α at the measured superheat.
+    `fit` makes one, and `Fit.load` opens one that was saved.
+
+    Attributes
+    ----------
+    exponents : by their groups' names, each with `value`, `stderr`, `ci95` and `fixed`.
+    parameters : the other constants, likewise: C or C for each surface, the breaks, or those of a
+        free form. They are in the SI units that the model gives them.
+    errors : deviations of the left side in per cent, for the points "fitted" and for
+        "held_out_run" (or "held_out_point") and "held_out_surface".
+    alpha_errors : the same for α at the measured flux, and "from_superheat" at the measured ΔT.
+    r2 : R² on the scale fitted.
+    shared_factors : the `columns` that stand on both sides, their `r2_alone`, and the share
+        `explained` of the variation in `of`. None where the sides share nothing.
+    variance_inflation : by group, how much the others widen its exponent's variance.
+    influential : the points that pull the fit, or lie far from it.
+    left_out : the labels of the points that took no part, by reason.
+    runs, method, intervals, where, search : how many runs there were, and how they were fitted.
+    simulated : whether any point was simulated.
+    plug_in_groups : the definitions of the groups that came from plug-ins.
+    warnings : doubts about the fit, each with its cure.
+
+    Examples
+    --------
+    >>> from fitting import fit
+    >>> from reduction import read_points
+    >>> result = fit(read_points("data/campaign.csv"), "confined")
+    >>> result.n, result.runs, round(result.exponents["h/lc"].value, 2)
+    (216, 36, 0.12)
     """
 
     simulated: bool
@@ -177,11 +201,19 @@ class Fit:
     def predict(
         self, points: pd.DataFrame, *, given: str | None = None, quiet: bool = False
     ) -> pd.DataFrame:
-        """The left side's `value` at other points, with bands as in `points`, and `in_range`.
+        """The left side at other points, with its 95 % bands.
 
-        If the fit `gives_alpha`, the table also has α, its prediction band, q and ΔT, found at
-        the `given` column: "q_W_m2" or, where the points lack that, "dT_K". Warns outside the
-        range unless `quiet`.
+        Parameters
+        ----------
+        points : a table with the columns `inputs`, in SI.
+        given : if the fit `gives_alpha`, the column at which α is found: "q_W_m2" or "dT_K". By
+            default the first of them that the points have.
+        quiet : give no warning outside the range.
+
+        Returns
+        -------
+        `value`, its bands as in `points`, and `in_range`. If the fit `gives_alpha`, also α with
+        its prediction band, q and ΔT.
         """
         table, outside = self.equation.predict(points, given)
         for limit, rows in () if quiet else outside.items():

@@ -7,13 +7,13 @@ import re
 from fitting.equation.export.numbers import FACTOR, broken_term, factors_of, regions_of
 from fitting.equation.export.written import legend, text_lines
 from fitting.equation.fitted import Equation
-from fitting.equation.validity import ROUNDING, widened
+from fitting.equation.validity import CONDITION_SLACK, ROUNDING, widened
 from fitting.model import tree
 from fitting.model.printing import as_python, as_text
 from fitting.model.tree import Constant, Node
 from fitting.solvers.forms import FAR
 
-_RESERVED = ("np", "warnings", "float", "low", "high", "name", "value", "FACTORS")
+_RESERVED = ("np", "warnings", "float", "low", "high", "name", "value", "given", "FACTORS")
 
 
 def python_module(equation: Equation, caption: str) -> str:
@@ -31,7 +31,13 @@ def python_module(equation: Equation, caption: str) -> str:
         factor = names[Constant(FACTOR)] = _identifier(FACTOR, taken)
         head += [f"FACTORS = {factors_of(equation)!r}", ""]
         body.append(f"{factor} = FACTORS[{arguments[-1]}]")
-    body = [*_docstring(equation), *body, *_range_check(equation, names), *_value(equation, names)]
+    body = [
+        *_docstring(equation),
+        *body,
+        *_value(equation, names),
+        *_range_check(equation, names),
+        "return value",
+    ]
     signature = f"def {function}({', '.join(arguments)}):"
     return "\n".join([*head, "", signature, *(f"    {line}".rstrip() for line in body), ""])
 
@@ -43,16 +49,22 @@ def _docstring(equation: Equation) -> list[str]:
 
 
 def _range_check(equation: Equation, names: dict[Node, str]) -> list[str]:
+    validity, left = equation.validity, next(iter(equation.model.sides))
+    limits = {
+        name: (as_python(node, names), widened(validity.ranges[name], ROUNDING))
+        for name, node in equation.model.variables.items()
+    }
+    if left in validity.results:
+        limits[left] = "value", widened(validity.results[left], CONDITION_SLACK)
     rows = []
-    for name, node in equation.model.variables.items():
-        ends = widened(equation.validity.ranges[name], ROUNDING)
+    for name, (source, ends) in limits.items():
         low, high = (repr(FAR) if math.isinf(end) else f"{end:.6g}" for end in ends)
-        rows.append(f"    ({name!r}, {as_python(node, names)}, {low}, {high}),")
+        rows.append(f"    ({name!r}, {source}, {low}, {high}),")
     return [
-        "for name, value, low, high in (",
+        "for name, given, low, high in (",
         *rows,
         "):",
-        "    if np.any((value < low) | (value > high)):",
+        "    if np.any((given < low) | (given > high)):",
         '        warnings.warn(f"{name} is outside the fitted {low:g} to {high:g}", stacklevel=2)',
     ]
 
@@ -63,7 +75,7 @@ def _value(equation: Equation, names: dict[Node, str]) -> list[str]:
     for region in others:
         beyond = f"{as_python(broken_term(equation), names)} > {region.low!r}"
         lines.append(f"value = np.where({beyond}, {as_python(region.right, names)}, value)")
-    return [*lines, "return value"]
+    return lines
 
 
 def _identifier(text: str, taken: set[str]) -> str:

@@ -7,8 +7,8 @@ from scipy.special import stdtrit
 
 from fitting.regression.diagnostics.covariance import clustered, decompose, independent
 from fitting.regression.diagnostics.intervals import free_parameters
-from fitting.regression.estimation import Solved
 from fitting.regression.study import Study
+from fitting.solvers.problem import Problem, Solution
 
 _FALSE_ALARMS = 1e-3
 # In ln y. A smaller bend, however certain, is within what any correlation is trusted to.
@@ -17,9 +17,10 @@ _LEAST_BEND = 0.15
 _LEAST_ROOM = 0.05
 
 
-def about_curvature(study: Study, solved: Solved) -> Iterator[str]:
+def about_curvature(
+    study: Study, problem: Problem, solution: Solution, intervals: str
+) -> Iterator[str]:
     """Try the square of each group's logarithm as a further term, and name the clearest."""
-    problem, solution = solved.problem, solved.solution
     if not (study.model.terms and problem.logarithmic) or len(study) < problem.form.size + 4:
         return
     jacobian = solution.jacobian[:, free_parameters(problem, solution.theta)]
@@ -35,7 +36,7 @@ def about_curvature(study: Study, solved: Solved) -> Iterator[str]:
         if bend < _LEAST_BEND:
             continue
         wider, rest = np.column_stack([jacobian, apart]), solution.residual - size * apart
-        if solved.intervals.kind == "independent":
+        if intervals == "independent":
             spread = independent(wider, rest)
         else:
             spread = clustered(wider, rest, solution.precision, run)

@@ -50,7 +50,9 @@ def _likely_column(study: Study) -> str:
         settings[name] = clusters(numbers(points, name), PRESSURE_NOISE)
     flux = pd.Series(clusters(study.conditions[FLUX], PRESSURE_NOISE))
     ranked = []
-    for column in (name for name in points if name not in _NEVER and not name.startswith("u_")):
+    for column in (
+        name for name in points.columns if name not in _NEVER and not name.startswith("u_")
+    ):
         group = study.grouped_by(column)
         count = int(group.max()) + 1
         if not 1 < count <= len(study) / 2 or flux.groupby(group).nunique().median() < 2:

@@ -145,7 +145,7 @@ def test_a_target_is_met_by_no_fewer_runs():
         (
             campaign_text(pressures=[101e3]),
             ["Re", "We*", "K_delta"],
-            "pressure, such as 50 kPa",
+            "pressure (such as 50 kPa)",
             campaign_text(pressures=[101e3, 50e3]),
         ),
         (

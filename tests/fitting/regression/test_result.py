@@ -125,6 +125,7 @@ def test_a_fit_of_many_points_is_not_too_large_to_open(exact, tmp_path):
     assert Fit.load(tmp_path / "fit.json").n == exact.n
 
 
+@pytest.mark.filterwarnings("ignore:.*y is outside")
 def test_the_python_function_gives_the_fitted_values(any_fit, tmp_path):
     any_fit.save(tmp_path / "law.py")
     *_, function = runpy.run_path(tmp_path / "law.py").values()

@@ -1,6 +1,7 @@
 """Ways to get a wrong number from a fit, each of which must be put right or warned of."""
 
 import json
+import runpy
 import unicodedata
 import warnings
 from pathlib import Path
@@ -221,10 +222,14 @@ def test_every_point_fitted_is_in_range(confined, points):
     assert confined.predict(points)["in_range"].all()
 
 
-def test_a_corner_that_was_never_measured_gives_a_result_out_of_range():
+def test_a_corner_that_was_never_measured_gives_a_result_out_of_range(tmp_path):
     table = powers(noise=0.01).query("u * v < 100").eval("y = y * v")
     corner = pd.DataFrame({"u": [table["u"].max()], "v": [table["v"].max()]})
-    assert limits(fit(table, "y = f(u, v)"), corner) == {"y"}
+    result = fit(table, "y = f(u, v)")
+    assert limits(result, corner) == {"y"}
+    result.save(tmp_path / "law.py")
+    with pytest.warns(UserWarning, match="y is outside"):
+        runpy.run_path(tmp_path / "law.py")["y"](corner["u"], corner["v"])
 
 
 def test_a_fit_of_format_1_has_the_ranges_that_its_points_show():
