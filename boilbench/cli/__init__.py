@@ -17,7 +17,7 @@ from rig.common.version import __version__
 # Each is the function `command` of the module of that name in boilbench.cli.commands.
 COMMANDS = (
     *("demo", "init", "check", "simulate", "log"),
-    *("import", "info", "export", "recover"),
+    *("import", "info", "export", "recover", "verify"),
     *("reduce", "calibrate", "features", "fluids"),
     *("fit", "compare", "predict", "curve", "correlations", "plan", "report", "design"),
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import shutil
 import sys
 import textwrap
@@ -11,16 +12,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _NARROWEST, _WIDEST = 60, 100
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]|\r(?!\n)")
 
 
 def say(text: str = "") -> None:
     """Print a result."""
-    print(text)
+    print(_harmless(text))
 
 
 def tell(text: str) -> None:
     """Print progress or a remark, which must not mix with a result that is piped on."""
-    print(text, file=sys.stderr)
+    bell = "\a" * text.startswith("\a")  # as an alarm does
+    print(bell + _harmless(text.removeprefix(bell)), file=sys.stderr)
 
 
 def tell_warnings(messages: Iterable[str]) -> None:
@@ -63,7 +66,7 @@ def say_table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1, left_last: bool = False
 ) -> None:
     """Print aligned columns, the first `left` and perhaps the last flush left. No cell is cut."""
-    lines = [list(headers), *map(list, rows)]
+    lines = [[_harmless(cell).replace("\n", " ") for cell in row] for row in (headers, *rows)]
     widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     flush_left = {*range(left), *([len(widths) - 1] if left_last else [])}
@@ -72,7 +75,12 @@ def say_table(
             cell.ljust(width) if index in flush_left else cell.rjust(width)
             for index, (cell, width) in enumerate(zip(line, widths, strict=True))
         ]
-        print("  ".join(cells).rstrip())
+        say("  ".join(cells).rstrip())
+
+
+def _harmless(text: str) -> str:
+    """With control characters spelt out, so that text from a file cannot steer the terminal."""
+    return _CONTROLS.sub(lambda control: f"\\x{ord(control[0]):02x}", text)
 
 
 def _aligned(fields: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from rig.common.errors import InputError
 from rig.drivers import Driver, ManualDriver
+from rig.recording.awake import kept_awake
 from rig.recording.polling import Instrument, Poller
 from rig.recording.ports import claim
 from rig.recording.source import Health, Pace, Source
@@ -20,6 +21,7 @@ from rig.wiring.bench import Wiring
 from rig.wiring.instruments import by_port, make_drivers
 
 _PAUSE_WORTH_TELLING = 2.0  # s
+_SHORTEST_SLEEP = 5.0  # s
 _CLOSING_SECONDS = 2.0
 
 
@@ -76,17 +78,23 @@ class Sampler(Source):
 
     def stream(self, duration: float | None) -> Iterator[Rows | Event]:
         self._start_pollers()
+        if self.pace.speed == 1:
+            self._claims.enter_context(kept_awake())
         self.pace.start(0.0, duration)
-        tick = 0
+        tick, before = 0, self.now()
         while self.pace.reach(tick * self.period):
             moment, utc = self.now()
             late = int(moment / self.period) - tick
-            if late * self.period / self.pace.speed > _PAUSE_WORTH_TELLING:
-                yield Event(moment, "system", f"The computer paused: {late} rows missed.", utc=utc)
+            if pause := self._pause(late, before, (moment, utc)):
+                yield pause
+            before = moment, utc
             tick += max(late, 0) + 1
             if not self._ask_all(until=tick * self.period):
                 break
-            yield self._row(moment, utc)
+            row = self._row(moment, utc)
+            # After a sleep in the middle of a row, its readings need not be from its moment.
+            if (self.pace.now() - tick * self.period) / self.pace.speed < _SHORTEST_SLEEP:
+                yield row
             while self._faults:
                 yield self._faults.popleft()
 
@@ -108,6 +116,20 @@ class Sampler(Source):
             for driver in self._drivers.values():
                 driver.close()
         self._claims.close()
+
+    def _pause(
+        self, missed: int, before: tuple[float, float], now: tuple[float, float]
+    ) -> Event | None:
+        """The event for a pause between two rows. One named `sleep` ends any steady window."""
+        (moment, utc), speed = now, self.pace.speed
+        if (seconds := missed * self.period / speed) > _PAUSE_WORTH_TELLING:
+            name = "sleep" if seconds >= _SHORTEST_SLEEP else ""
+            return Event(moment, "system", f"The computer paused: {missed} rows missed.", name, utc)
+        # In a suspended virtual machine, only the time of day goes on.
+        if (jump := utc - before[1] - (moment - before[0]) / speed) >= _SHORTEST_SLEEP:
+            text = f"The computer slept for {jump:.0f} s, or its clock was set forward by that."
+            return Event(moment, "system", text, "sleep", utc)
+        return None
 
     def _start_pollers(self) -> None:
         simulated = self.simulated or self._wiring.simulated

@@ -1,5 +1,6 @@
 """Where the recorder's rows come from: instruments, or a stored run."""
 
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -15,6 +16,14 @@ from rig.runfile.run import Event
 _LONGEST_WAIT = 0.2
 
 
+def _seconds() -> float:
+    """A monotonic clock that goes on while the computer sleeps, as Windows's always does."""
+    name = "CLOCK_MONOTONIC_RAW" if sys.platform == "darwin" else "CLOCK_BOOTTIME"
+    if sys.platform != "win32" and hasattr(time, name):
+        return time.clock_gettime(getattr(time, name))
+    return time.perf_counter()
+
+
 class Pace:
     """A monotonic clock that runs `speed` times as fast as real time, and can be stopped."""
 
@@ -27,12 +36,12 @@ class Pace:
 
     def start(self, origin: float = 0.0, duration: float | None = None) -> None:
         """Set the clock to `origin`. It ends after `duration` seconds of real time."""
-        self._origin, self._zero = origin, time.perf_counter()
+        self._origin, self._zero = origin, _seconds()
         if duration is not None:
             self._deadline = origin + duration * self.speed
 
     def now(self) -> float:
-        elapsed = 0.0 if self._zero is None else time.perf_counter() - self._zero
+        elapsed = 0.0 if self._zero is None else _seconds() - self._zero
         return self._origin + elapsed * self.speed
 
     @property

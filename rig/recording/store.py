@@ -1,23 +1,23 @@
 """The run file as the recorder uses it: synced to disk, and with a plan for a disk that fails."""
 
+import errno
 import tempfile
 import threading
 from collections import deque
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from rig.common.errors import InputError
-from rig.runfile.appending import Appender, NoRoomError
+from rig.common.errors import InputError, warn
+from rig.runfile.appending import Appender
 from rig.runfile.draft import explain
-from rig.runfile.layout import Header, Rows, chunk_rows
-from rig.runfile.opening import HDF5_ERRORS
+from rig.runfile.layout import Header, Rows
 from rig.runfile.run import Event
 from rig.runfile.writing import create
 
 _SYNC_SECONDS = 0.5
 _MOST_BYTES_HELD = 256 * 2**20
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 class Store:
@@ -31,7 +31,8 @@ class Store:
         self._events: list[Event] = []
         self._unwritten_events = 0
         self._held = self._dropped = 0
-        self._full = self._broken = ""
+        self._failure: OSError | None = None
+        self._unsynced = ""
         self._deleted = False
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._keep_syncing, name="sync", daemon=True)
@@ -57,12 +58,15 @@ class Store:
     @property
     def trouble(self) -> str:
         """Why rows are not safely in the file, or "" if they are."""
-        held = f"{self._held} rows are held in memory only."
-        if self._broken:
-            return f"Cannot write {self.path.name}: {self._broken}. {held} Stop, to save them."
-        if self._full:
-            return f"Disk full ({self._full}). {held} Free some space and they will be written."
-        return f"{self.path.name} was deleted. Stop, to save it again." if self._deleted else ""
+        name, held = self.path.name, f"{self._held} rows are held in memory only."
+        if self._failure and self._failure.errno in _NO_ROOM:
+            reason = explain(self._failure)
+            return f"Disk full ({reason}). {held} Free some space and they will be written."
+        if self._failure:
+            return f"Cannot write {name}: {explain(self._failure)}. {held} Stop, to save them."
+        if self._unsynced:
+            return f"The disk fails to store {name}: {self._unsynced}. Stop, and log to another."
+        return f"{name} was deleted. Stop, to save it again." if self._deleted else ""
 
     def close(self) -> None:
         """Raises InputError, which says where they went, if some rows are not in the file."""
@@ -75,21 +79,21 @@ class Store:
             if self._file.deleted:
                 free = self.path.parent.is_dir() and not self.path.exists()
                 copy = self.path if free else self._rescue_path()
-            self._file.close(copy)
-        except HDF5_ERRORS as error:
-            self._broken = self._broken or explain(error)
+            self._file.close(copy, self._events)
+            self._unwritten_events = 0
+        except (InputError, OSError) as error:
+            if copy is not None:
+                raise InputError(f"{self.path} was deleted during the run. {error}") from error
+            warn(
+                f"The run could not be closed. {error} boilbench reads it as it is, and "
+                "`boilbench recover` makes a closed copy."
+            )
         if self._rows or self._unwritten_events or self._dropped:
             raise InputError(self._rescue())
-        if self._broken:
-            raise InputError(
-                f"{self.path} could not be closed: {self._broken}. Try `boilbench recover` on it."
-            )
         if copy not in (None, self.path):
             raise InputError(f"{self.path} was deleted during the run. It is saved as {copy}.")
 
     def _write(self) -> None:
-        if self._broken:
-            return
         try:
             if self._unwritten_events:
                 self._file.add_events(self._events[-self._unwritten_events :])
@@ -97,30 +101,29 @@ class Store:
             while self._rows:
                 self._file.add_rows(self._rows[0])
                 self._held -= len(self._rows.popleft())
-            self._full = ""
-        except NoRoomError as error:
-            self._full = explain(error)
-        except HDF5_ERRORS as error:
-            self._broken = explain(error)
+            self._failure = None
+        except OSError as error:
+            self._failure = error
 
     def _keep_syncing(self) -> None:
         while not self._closing.wait(_SYNC_SECONDS):
-            with suppress(OSError):  # some file systems cannot sync; a dead one fails the writes
+            try:
                 self._deleted = self._file.deleted
                 self._file.sync()
+            except OSError as error:  # told only once, though what it concerns stays lost
+                self._unsynced = explain(error)
 
     def _rescue_path(self) -> Path:
         return Path(tempfile.mkdtemp(prefix="boilbench-"), f"{self.path.stem}-rest.h5")
 
     def _rescue(self) -> str:
-        reason = self._broken or self._full or "the disk was full"
+        reason = explain(self._failure) if self._failure else "the disk was full"
         report = f"{self.path} lacks {self._held + self._dropped} rows: {reason}. "
         report += "The rows in it can be read as usual. "
         header = replace(self._header, warnings=[f"These rows go on from {self.path.name}."])
         try:
             rest = self._rescue_path()
-            chunk = chunk_rows(len(header.channels), self._held)
-            create(rest, header, self._rows, self._events, chunk)
+            create(rest, header, self._held, self._rows, self._events)
         except (InputError, OSError):
             return report + "The others could not be saved elsewhere either."
         return (

@@ -1,100 +1,105 @@
-"""Adding rows to a run file so that it can be read at every instant."""
+"""Recording a run: as a journal, which the closed file replaces in one step at the end."""
 
 import os
-import shutil
-from collections.abc import Iterable
+import secrets
+import sys
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-import h5py
-
 from rig.common.errors import InputError
-from rig.runfile import layout
-from rig.runfile.draft import explain
+from rig.common.output import sync_file
+from rig.runfile import frames, layout
+from rig.runfile.draft import draft_of, explain
+from rig.runfile.journal import PREAMBLE, Journal
 from rig.runfile.layout import Header, Rows
 from rig.runfile.run import Event
-from rig.runfile.writing import TableWriter, create
+from rig.runfile.writing import completed, create
 
-_CHUNK_BYTES = 2**14
-# Room for HDF5's index of chunks. Rows leave as much again, so that events outlast them.
-_INDEX_BYTES = 2**14
-
-
-class NoRoomError(OSError):
-    """The file cannot grow. Nothing was written, so the same write may be tried again."""
+_DISK_BLOCK = 4096
 
 
 class Appender:
-    """A new run file in HDF5's single-writer mode (SWMR), flushed at every write.
+    """A new journal. A write that raises OSError has added nothing, and may be tried again.
 
     Apart from `sync` and `deleted`, its methods must not be called from two threads at once.
     """
 
     def __init__(self, path: Path, header: Header) -> None:
-        self.path = path
-        row_bytes = layout.reading_type(len(header.channels)).itemsize
-        create(path, header, [], [], chunk_rows=max(1, _CHUNK_BYTES // row_bytes))
+        self.path, self._header = path, completed(header)
+        self._run_id = secrets.token_bytes(4)
+        self._row_type = layout.reading_type(len(header.channels))
+        self._rows = self._events = 0
+        copy = frames.frame(self._run_id, frames.HEADER, frames.pack_header(self._header))
+        with draft_of(path) as draft:
+            # No one block of the disk holds parts of both copies.
+            self._end = draft.write(PREAMBLE + copy + bytes(_DISK_BLOCK) + copy)
         try:
-            self._raw = path.open("a+b", buffering=0)
-            self._file = _open_for_swmr(path)
+            self._raw = path.open("r+b", buffering=0)
         except OSError as error:
             raise InputError(f"Cannot write {path}: {explain(error)}.") from error
-        self._readings = TableWriter(self._file["readings"])
-        self._events = TableWriter(self._file["events"])
-        self._reserved = 0
         self._counts_links = os.fstat(self._raw.fileno()).st_nlink > 0  # some shares do not
 
     def add_rows(self, rows: Rows) -> None:
-        self._add(self._readings, rows, 2 * _INDEX_BYTES + _CHUNK_BYTES)
+        data, size = rows.astype(self._row_type, copy=False).tobytes(), self._row_type.itemsize
+        self._write(
+            b"".join(
+                frames.frame(self._run_id, frames.ROW, data[at : at + size], number, self._events)
+                for number, at in enumerate(range(0, len(data), size), self._rows)
+            )
+        )
+        self._rows += len(rows)
 
-    def add_events(self, events: Iterable[Event]) -> None:
-        self._add(self._events, layout.event_rows(events), _INDEX_BYTES)
+    def add_events(self, events: Sequence[Event]) -> None:
+        payload = frames.pack_events(events)
+        self._write(frames.frame(self._run_id, frames.EVENTS, payload, self._rows, self._events))
+        self._events += len(events)
 
     def sync(self) -> None:
         """Have the system put what was written on the disk itself."""
-        os.fsync(self._raw.fileno())
+        sync_file(self._raw.fileno())
 
     @property
     def deleted(self) -> bool:
         return self._counts_links and os.fstat(self._raw.fileno()).st_nlink == 0
 
-    def close(self, copy_to: Path | None = None) -> None:
-        """Close the file. `copy_to` saves one that was deleted while it was open."""
+    def close(self, copy_to: Path | None = None, events: Sequence[Event] | None = None) -> None:
+        """Put the closed run in the journal's place, or at `copy_to`.
+
+        `events` are all of the run's, if the journal lacks some. Raises InputError if the closed
+        run cannot be written. The journal is then left as it is.
+        """
         with self._raw:
-            self._file.flush()
-            used = self._file.id.get_filesize()
-            self._file.close()
-            with suppress(OSError):  # spare zeros at the end do no harm
-                self._raw.truncate(min(used, os.fstat(self._raw.fileno()).st_size))
+            with suppress(OSError):
                 self.sync()
-            if copy_to is not None:
-                self._raw.seek(0)
-                with copy_to.open("xb") as copy:
-                    shutil.copyfileobj(self._raw, copy)
+            if copy_to is None and not self._is_at_path():
+                raise InputError(f"{self.path} was moved during the run.")
+            journal = Journal(self.path, self._raw, (self._run_id, self._header))
+            create(
+                copy_to or self.path,
+                replace(self._header, warnings=[*self._header.warnings, *journal.losses]),
+                journal.rows,
+                journal.blocks(),
+                journal.events() if events is None else events,
+                replacing=None if copy_to else self._raw,
+            )
 
-    def _add(self, table: TableWriter, rows: Rows, margin: int) -> None:
-        used = self._file.id.get_filesize()
-        self._reserve(used + rows.nbytes + margin + used // 2**14)
-        table.append(rows)
-        table.flush()
+    def _is_at_path(self) -> bool:
+        if sys.platform == "win32":  # where an open file cannot be moved
+            return True
+        return self.path.exists() and os.path.samestat(
+            self.path.stat(), os.fstat(self._raw.fileno())
+        )
 
-    def _reserve(self, size: int) -> None:
-        """Fill the file with zeros ahead of HDF5, which cannot recover from a failed write."""
-        if size <= self._reserved:
-            return
+    def _write(self, data: bytes) -> None:
         try:
-            while (stored := os.fstat(self._raw.fileno()).st_size) < size:
-                self._raw.write(bytes(size - stored))
-        except OSError as error:
-            raise NoRoomError(error.errno, error.strerror) from error
-        self._reserved = stored
-
-
-def _open_for_swmr(path: Path) -> h5py.File:
-    """Open straight into SWMR mode: a kill on the way there would leave a file that is refused."""
-    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
-    access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_V110)
-    access.set_cache(0, 1, 0, 1.0)  # with no cache of chunks, a flush writes the new rows alone
-    access.set_file_locking(False, True)
-    name = str(path).encode() if os.name == "nt" else os.fsencode(path)
-    return h5py.File(h5py.h5f.open(name, h5py.h5f.ACC_RDWR | h5py.h5f.ACC_SWMR_WRITE, access))
+            self._raw.seek(self._end)
+            written = 0
+            while written < len(data):
+                written += self._raw.write(data[written:])
+        except OSError:
+            with suppress(OSError):
+                self._raw.truncate(self._end)
+            raise
+        self._end += len(data)

@@ -2,14 +2,16 @@
 
 import io
 import os
-import secrets
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from rig.common.errors import InputError
-from rig.common.output import check_writable, is_hdf5
+from rig.common.output import check_writable, hidden_draft, is_hdf5, sync_file
+
+_READERS_PATIENCE = 3.0  # s
 
 
 class Draft(io.FileIO):
@@ -43,22 +45,27 @@ def check_new_run(path: Path) -> None:
 
 
 @contextmanager
-def draft_of(path: Path) -> Iterator[Draft]:
-    """Like `rig.output.new_file`, but of two processes that race for a name only one gets it."""
-    check_new_run(path)
-    hidden = path.with_name(f".{secrets.token_hex(6)}.part")
+def draft_of(path: Path, replacing: io.FileIO | None = None) -> Iterator[Draft]:
+    """Like `rig.common.output.new_file`, but of two processes that race for a name one gets it.
+
+    `replacing` is the run's own journal, open at `path`: the one file that a run ever replaces.
+    """
+    if replacing is None:
+        check_new_run(path)
     try:
-        with Draft(hidden, "x+") as draft:
-            yield draft
-            if draft.failure:
-                raise draft.failure
-            os.fsync(draft.fileno())
-        _publish(hidden, path)
+        with hidden_draft(path, ending="") as hidden:
+            with Draft(hidden, "w+") as draft:
+                yield draft
+                if draft.failure:
+                    raise draft.failure
+                sync_file(draft.fileno())
+            if replacing is None:
+                _publish(hidden, path)
+            else:
+                replacing.close()
+                _replace(hidden, path)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {explain(error)}.") from error
-    finally:
-        if hidden.exists():
-            hidden.unlink()
 
 
 def explain(error: Exception) -> str:
@@ -76,6 +83,17 @@ def _publish(hidden: Path, path: Path) -> None:
     except OSError:  # FAT and some network shares have no links
         check_new_run(path)
         hidden.rename(path)
+
+
+def _replace(hidden: Path, path: Path) -> None:
+    """Windows refuses while another program is reading the file, which seldom takes long."""
+    deadline = time.monotonic() + _READERS_PATIENCE
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            hidden.replace(path)
+            return
+        time.sleep(0.05)
+    hidden.replace(path)
 
 
 def _taken(path: Path) -> InputError:

@@ -1,7 +1,6 @@
 """Format 1: the names and types of what a run file holds.
 
-Every string has a fixed length and each growing stream is one table. Only then does HDF5 keep a
-file readable while it is written, and after its writer is killed.
+Every string has a fixed length: HDF5 keeps the others in a heap that no checksum covers.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -67,7 +66,7 @@ EVENT_TYPE = np.dtype(
 
 
 def reading_type(channels: int) -> np.dtype[np.void]:
-    """One row of `/readings`."""
+    """One row of `/readings`, without its checksum."""
     fields = [
         ("time_s", "<f8"),
         ("utc_s", "<f8"),
@@ -80,11 +79,6 @@ def reading_type(channels: int) -> np.dtype[np.void]:
 def block_rows(channels: int) -> int:
     """How many rows are read or written at a time."""
     return max(1, _BLOCK_BYTES // reading_type(channels).itemsize)
-
-
-def chunk_rows(channels: int, rows: int) -> int:
-    """The chunk of a finished run. Damage costs whole chunks, so even a short run has several."""
-    return min(block_rows(channels), rows // 16 + 1)
 
 
 def encode(text: str) -> bytes:

@@ -1,6 +1,6 @@
 """Opening a run file, and making sure that it is one before anything large is read."""
 
-import time
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,9 +10,11 @@ import h5py
 import numpy as np
 
 from rig.common.errors import InputError
-from rig.common.output import is_hdf5
-from rig.runfile import layout
+from rig.common.output import HDF5_SIGNATURE
+from rig.runfile import checksums, journal, layout
+from rig.runfile.journal import Journal
 from rig.runfile.layout import ChannelLabel, Header, Rows
+from rig.runfile.losses import Gap, lost_rows
 from rig.runfile.run import Event
 from rig.runfile.snapshot import Snapshot
 
@@ -21,11 +23,19 @@ HDF5_ERRORS = (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowE
 
 _BUILT_IN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 _MOST_COMPRESSION = 200
-TRIES_WHILE_WRITTEN = 4
+_TEMPERATURE_UNITS = ("degC", "°C", "K", "degF", "°F")
+
+
+class DamageError(InputError):
+    """A run file is not as it was written."""
+
+
+class NoRunError(InputError):
+    """A file does not begin as a run does."""
 
 
 class RunFile:
-    """An open run file whose header has been read and checked."""
+    """An open HDF5 run whose header has been read. `checked` says whether it has checksums."""
 
     def __init__(self, path: Path, file: h5py.File, snapshot: Snapshot) -> None:
         self.path, self._file, self._snapshot = path, file, snapshot
@@ -34,20 +44,23 @@ class RunFile:
         self.header = self._header()
         self.row_type = layout.reading_type(len(self.header.channels))
         self._readings = self._table("readings", self.row_type)
+        self.checked = checksums.FIELD in self._readings.dtype.names
+        if self.checked:
+            self.row_type = checksums.with_checksum(self.row_type)
         self.rows = len(self._readings)
         if self.rows * len(self.header.channels) > layout.MOST_READINGS:
             raise InputError(
                 f"{path} claims {self.rows:,} rows of {len(self.header.channels)} channels. "
                 f"A run holds at most {layout.MOST_READINGS:,} readings."
             )
+        self.losses: list[str] = []
+        if self.left_open and self._ends_in_half_a_row():
+            self.losses = lost_rows(path.name, [Gap(range(self.rows - 1, self.rows))], self.rows)
+            self.rows -= 1
 
     @property
     def size(self) -> int:
         return self._snapshot.size
-
-    @property
-    def in_flux(self) -> bool:
-        return self._snapshot.in_flux
 
     @property
     def chunk_rows(self) -> int:
@@ -75,6 +88,21 @@ class RunFile:
         source.select_hyperslab((start,), into.shape)
         with self._snapshot.within_the_file():
             stored.read(h5py.h5s.create_simple(into.shape), source, into)
+
+    def _ends_in_half_a_row(self) -> bool:
+        """Whether the last row stops in zeros where the one before it has a temperature.
+
+        A power cut does that, and without checksums nothing else shows it.
+        """
+        last_two = np.zeros(2, self.row_type)
+        try:
+            self.read_rows(self.rows - 2, last_two)
+        except HDF5_ERRORS:
+            return False
+        earlier, last = last_two["value"]
+        zeroed = np.logical_and.accumulate(last[::-1] == 0)[::-1]
+        hot = [label.unit in _TEMPERATURE_UNITS for label in self.header.channels]
+        return bool((zeroed & hot & (np.abs(earlier) > 1)).any())
 
     def _format_version(self) -> int:
         attributes = self._file.attrs
@@ -154,7 +182,11 @@ class RunFile:
         if dataset.nbytes > most or dataset.dtype.hasobject:
             raise ValueError(f"{dataset.name} has an impossible size")
         with self._snapshot.within_the_file():
-            return dataset[...]
+            data = dataset[...]
+        checksum = zlib.crc32(data.tobytes())
+        if dataset.attrs.get(checksums.FIELD, checksum) != checksum:
+            raise ValueError(f"{dataset.name} has changed since it was written")
+        return data
 
     def _texts(self, dataset: h5py.Dataset) -> list[str]:
         if dataset.dtype.kind != "S":
@@ -163,33 +195,35 @@ class RunFile:
 
 
 @contextmanager
-def open_run(path: Path) -> Iterator[RunFile]:
+def open_run(path: Path) -> Iterator[RunFile | Journal]:
     """Open a run file as it stands now, also one that is being written or was never closed."""
     if not path.is_file():
         raise InputError(f"{path} is a folder." if path.is_dir() else f"{path} does not exist.")
-    if not is_hdf5(path):
-        empty = path.stat().st_size == 0
-        raise InputError(
-            f"{path} is empty."
-            if empty
-            else f"{path} is not a run file. If it is a table, `boilbench import` makes one of it."
-        )
     with ExitStack() as stack:
-        yield _open(path, stack)
-
-
-def _open(path: Path, stack: ExitStack, tries: int = TRIES_WHILE_WRITTEN) -> RunFile:
-    snapshot = stack.enter_context(Snapshot(path))
-    try:
-        return RunFile(path, stack.enter_context(h5py.File(snapshot, "r", rdcc_nbytes=0)), snapshot)
-    except InputError:
-        raise
-    except HDF5_ERRORS as error:
-        if snapshot.in_flux and tries > 1:  # the writer may have been in the middle of a write
-            time.sleep(0.02)
-            return _open(path, stack, tries - 1)
-        reason = "it is cut short" if snapshot.cut_short else describe(error)
-        raise InputError(f"{path} is damaged: {reason}. Use another copy of it.") from error
+        # Opened once, since a recorder may replace its journal with the closed run at any moment.
+        snapshot = stack.enter_context(Snapshot(path))
+        snapshot.seek(0)
+        beginning = snapshot.read(len(journal.SIGNATURE))
+        if not beginning:
+            raise InputError(f"{path} is empty.")
+        if not beginning.startswith(HDF5_SIGNATURE):
+            raise NoRunError(
+                f"{path} is not a run file. If it is a table, `boilbench import` makes one of it."
+            )
+        try:
+            file: RunFile | Journal
+            if beginning == journal.SIGNATURE:
+                file = Journal(path, snapshot)
+            else:
+                file = RunFile(
+                    path, stack.enter_context(h5py.File(snapshot, rdcc_nbytes=0)), snapshot
+                )
+        except InputError:
+            raise
+        except HDF5_ERRORS as error:
+            reason = "it is cut short" if snapshot.cut_short else describe(error)
+            raise DamageError(f"{path} is damaged: {reason}.") from error
+        yield file
 
 
 def describe(error: Exception) -> str:

@@ -1,84 +1,105 @@
 """Reading a run file's rows, block by block, and telling sound rows from damaged ones."""
 
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from rig.common.arrays import Mask
 from rig.common.errors import InputError
-from rig.runfile import layout
+from rig.runfile import checksums, layout
 from rig.runfile.entries import amended
+from rig.runfile.journal import Journal
 from rig.runfile.layout import Rows
-from rig.runfile.opening import HDF5_ERRORS, TRIES_WHILE_WRITTEN, RunFile, describe, open_run
+from rig.runfile.opening import HDF5_ERRORS, DamageError, NoRunError, RunFile, describe, open_run
 from rig.runfile.run import Run, Status, Trace
+from rig.runfile.salvage import blank, salvaged
 
 Result = TypeVar("Result")
+OpenRun = RunFile | Journal
 
 
 def read_run(path: str | Path) -> Run:
-    """Load a run, also one that is still being recorded or whose recorder was killed."""
+    """Load a run, also one that is still being recorded or was ended by a crash.
+
+    A closed run that is not as it was written is refused, with a message that names the damaged
+    rows. One that was never closed gives its sound rows, and `warnings` tell what is missing.
+
+    Parameters
+    ----------
+    path : the run file. It is not changed or locked.
+
+    Returns
+    -------
+    The readings as the instruments gave them, with the events and the bench file's text.
+    What the operator undid or edited while logging has been put right.
+
+    Examples
+    --------
+    >>> run = read_run("tests/fixtures/format-1.h5")
+    >>> len(run), run.events[-1].kind
+    (16, 'mark')
+    """
     return amended(read_with(Path(path), _load))
 
 
-def read_with(path: Path, read: Callable[[RunFile], Result]) -> Result:
-    """Apply `read` to a run file, and turn damage into a message."""
-    for tries_left in reversed(range(TRIES_WHILE_WRITTEN)):
+def read_with(path: Path, read: Callable[[OpenRun], Result]) -> Result:
+    """Apply `read` to a run file, and turn damage into a message that says what it has cost."""
+    try:
         with open_run(path) as file:
-            try:
-                if file.cut_short and not file.left_open:
-                    raise ValueError("it is cut short")
-                if file.rows > file.most_rows:
-                    raise ValueError(f"it claims {file.rows:,} rows, more than it can hold")
-                return read(file)
-            except InputError:
-                raise
-            except MemoryError:
-                raise InputError(f"{path} has more rows than fit in memory.") from None
-            except HDF5_ERRORS as error:
-                reason = describe(error)
-                if not (file.in_flux and tries_left):
-                    break
-        time.sleep(0.02)  # the writer may have been in the middle of a write
-    raise InputError(
-        f"{path} is damaged: {reason}. `boilbench recover` saves what can still be read."
-    )
+            if isinstance(file, RunFile):
+                _check_size(file)
+            return read(file)
+    except MemoryError:
+        raise InputError(f"{path} has more rows than fit in memory.") from None
+    except DamageError as error:
+        finding = str(error)
+    except NoRunError:
+        finding = f"{path} is damaged: its beginning is lost."
+    except InputError:
+        raise
+    except HDF5_ERRORS as error:
+        finding = f"{path} is damaged: {describe(error)}."
+    with salvaged(path) as run:
+        advice = f"`boilbench recover` saves {'the rest' if run.losses else 'all of it'}."
+        raise DamageError(" ".join([finding, *run.losses, advice]))
 
 
-def blocks(file: RunFile) -> Iterator[Rows]:
+def blocks(file: OpenRun) -> Iterator[Rows]:
     """The rows in order. Each block is valid only until the next is asked for."""
+    if isinstance(file, Journal):
+        yield from file.blocks()
+        return
     buffer = np.zeros(layout.block_rows(len(file.header.channels)), file.row_type)
-    previous = -np.inf
+    previous = -layout.LATEST_TIME
     for start in range(0, file.rows, len(buffer)):
         block = buffer[: file.rows - start]
         file.read_rows(start, block)
-        times = np.concatenate([[previous], block["time_s"], [layout.LATEST_TIME]])
-        rising = (times[1:] > times[:-1]).all()  # the usual case, and the quick test
-        if not rising and not (sound := sound_rows(block, previous)).all():
-            raise ValueError(f"row {start + int(sound.argmin()) + 1} is blank or out of order")
-        previous = block["time_s"][-1]
+        times = np.concatenate([[previous], block["time_s"]])
+        sound = checksums.intact(block) if file.checked else ~blank(block, start)
+        sound &= (times[1:] >= times[:-1]) & (times[1:] < layout.LATEST_TIME)
+        if not sound.all():
+            raise ValueError(f"row {start + int(sound.argmin()) + 1} is blank or has changed")
+        previous = times[-1]
         yield block
 
 
-def sound_rows(block: Rows, previous: float) -> Mask:
-    """Which rows keep time in order. Rows that never reached the disk read as zeros."""
-    times = np.where(np.abs(block["time_s"]) < layout.LATEST_TIME, block["time_s"], np.nan)
-    latest = np.fmax.accumulate(np.concatenate([[previous], times[:-1]]))
-    blank = (times == 0) & (block["utc_s"] == 0) & (latest > -np.inf)
-    return np.asarray((times >= latest) & ~blank)
-
-
-def warnings_of(file: RunFile) -> list[str]:
+def warnings_of(file: OpenRun) -> list[str]:
     unclosed = (
         f"{file.path.name} is still being recorded, or its recorder was stopped abruptly. "
         f"Its {file.rows} rows so far were read; `boilbench recover` makes a closed copy."
     )
-    return [*file.header.warnings, *([unclosed] if file.left_open else [])]
+    return [*file.header.warnings, *([unclosed] if file.left_open else []), *file.losses]
 
 
-def _load(file: RunFile) -> Run:
+def _check_size(file: RunFile) -> None:
+    if file.cut_short and not file.left_open:
+        raise ValueError("it is cut short")
+    if file.rows > file.most_rows:
+        raise ValueError(f"it claims {file.rows:,} rows, more than it can hold")
+
+
+def _load(file: OpenRun) -> Run:
     header = file.header
     times, utc = np.empty(file.rows), np.empty(file.rows)
     values = np.empty((len(header.channels), file.rows))

@@ -1,10 +1,10 @@
-"""Reading an HDF5 file that is being written, or whose writer died, without touching it.
+"""Reading an HDF5 file that is cut short, or whose writer died, without touching it.
 
-HDF5 refuses such a file because its superblock is marked "open for writing" and states an end of
-file that is out of date. Its own way round that, SWMR reading, retries a damaged file for minutes,
-and on Windows can make the writer fail. So the library is shown the file through `Snapshot`,
-which corrects those two fields in memory, as `h5clear` would on disk. The layout is that of
-"Superblock version 2 and 3" in the HDF5 File Format Specification.
+Earlier versions recorded straight into HDF5. The library refuses a killed run of that kind, because
+its superblock is marked "open for writing" and states an end of file that is out of date. Its own
+way round that, SWMR reading, retries a damaged file for minutes. So it is shown the file through
+`Snapshot`, which corrects those two fields in memory, as `h5clear` would on disk. The layout is
+that of "Superblock version 2 and 3" in the HDF5 File Format Specification.
 """
 
 import io
@@ -27,25 +27,20 @@ class Snapshot(io.FileIO):
     def __init__(self, path: Path) -> None:
         super().__init__(path, "rb")
         self.left_open = self.cut_short = self._overran = False
-        self._end = self._first_size = self.size
+        self._end = self.size
         self._superblock = b""
         stored = self.read(_SIZE_WITH_CHECKSUM)
         if len(stored) < _SIZE_WITH_CHECKSUM or stored != _with_checksum(stored[:-4]):
             return
         *start, flags, base, extension, end, root = _SUPERBLOCK.unpack(stored[:-4])
         self.left_open, self.cut_short = bool(flags), end > self.size
-        self._end = self.size + (_ROOM_TO_GROW if self.left_open else 0)
+        self._end = max(end, self.size) + (_ROOM_TO_GROW if self.left_open else 0)
         corrected = _SUPERBLOCK.pack(*start, 0, base, extension, self._end, root)
         self._superblock = _with_checksum(corrected)
 
     @property
     def size(self) -> int:
         return os.fstat(self.fileno()).st_size
-
-    @property
-    def in_flux(self) -> bool:
-        """Whether a writer may be at work. A new run is closed for a moment before it is filled."""
-        return self.left_open or self.size != self._first_size
 
     @contextmanager
     def within_the_file(self) -> Iterator[None]:

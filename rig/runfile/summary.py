@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.runfile.opening import RunFile
-from rig.runfile.reading import blocks, read_with, warnings_of
+from rig.runfile.reading import OpenRun, blocks, read_with, warnings_of
 from rig.runfile.run import Event, Status
 
 
@@ -24,11 +23,16 @@ class ChannelSummary:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """`closed` is false for a run that is being recorded, or whose recorder was killed."""
+    """`closed` is false for a run that is being recorded, or whose recorder was killed.
+
+    `losses` are those of its `warnings` that tell of unreadable parts of such a run.
+    """
 
     name: str
     format_version: int
     closed: bool
+    checksums: bool
+    losses: list[str]
     rows: int
     duration: float
     start_utc: float
@@ -47,7 +51,7 @@ def summarize_run(path: str | Path) -> RunSummary:
     return read_with(Path(path), _summarize)
 
 
-def _summarize(file: RunFile) -> RunSummary:
+def _summarize(file: OpenRun) -> RunSummary:
     header = file.header
     count = len(header.channels)
     low, high, total = np.full(count, np.nan), np.full(count, np.nan), np.zeros(count)
@@ -83,6 +87,8 @@ def _summarize(file: RunFile) -> RunSummary:
         name=file.path.stem,
         format_version=file.version,
         closed=not file.left_open,
+        checksums=file.checked,
+        losses=file.losses,
         rows=file.rows,
         duration=last[0] - first[0],
         start_utc=first[1],

@@ -1,6 +1,9 @@
 """Making a run file, whole or not at all, and never in place of another file."""
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from io import FileIO
 from pathlib import Path
 
 import h5py
@@ -8,16 +11,31 @@ import numpy as np
 
 from rig.common.errors import InputError
 from rig.common.version import __version__
-from rig.runfile import layout
+from rig.runfile import checksums, frames, layout
 from rig.runfile.draft import draft_of
 from rig.runfile.layout import ChannelLabel, Header, Rows
 from rig.runfile.run import Event, Run, Status
 
-_EVENT_CHUNK_ROWS = 16
+_PLACED_AT_THE_END = 2048  # bytes: HDF5 puts anything smaller beside what it is a spare for
 
 
 def write_run(run: Run, path: str | Path) -> None:
-    """Store a run in a new file."""
+    """Store a run in a new HDF5 file, with checksums. It is written whole or not at all.
+
+    Parameters
+    ----------
+    run : its time must not fall.
+    path : where nothing stands yet. A run never replaces a file.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from rig import load_input, read_run
+    >>> with TemporaryDirectory() as folder:
+    ...     write_run(load_input("data/rod.csv"), Path(folder, "rod.h5"))
+    ...     read_run(Path(folder, "rod.h5")).name
+    'rod'
+    """
     labels = [ChannelLabel(name, trace.unit, trace.column) for name, trace in run.channels.items()]
     header = Header(
         labels, run.bench_text, run.bench_path, run.simulated, run.software, run.warnings
@@ -25,53 +43,62 @@ def write_run(run: Run, path: str | Path) -> None:
     _check_arrays(run)
     size = layout.block_rows(len(labels))
     blocks = (rows_of(run, slice(start, start + size)) for start in range(0, len(run), size))
-    create(Path(path), header, blocks, run.events, layout.chunk_rows(len(labels), len(run)))
+    create(Path(path), header, len(run), blocks, run.events)
+
+
+def completed(header: Header) -> Header:
+    """The header that a new run gets."""
+    if not 0 < len(header.channels) <= layout.MOST_CHANNELS:
+        raise InputError(f"A run holds from 1 to {layout.MOST_CHANNELS} channels.")
+    return replace(header, software=header.software or f"boilbench {__version__}")
 
 
 def create(
-    path: Path, header: Header, blocks: Iterable[Rows], events: Iterable[Event], chunk_rows: int
+    path: Path,
+    header: Header,
+    rows: int,
+    blocks: Iterable[Rows],
+    events: Sequence[Event],
+    *,
+    replacing: FileIO | None = None,
 ) -> None:
-    """Write a closed run file from its parts."""
-    if not 0 < len(header.channels) <= layout.MOST_CHANNELS:
-        raise InputError(f"A run holds from 1 to {layout.MOST_CHANNELS} channels.")
+    """Write a closed run file from its parts. The blocks hold `rows` rows in all."""
+    header = completed(header)
+    row_type = checksums.with_checksum(layout.reading_type(len(header.channels)))
     with (
-        draft_of(path) as draft,
-        h5py.File(draft, "w", libver=layout.HDF5_VERSIONS, rdcc_nbytes=0) as file,
+        draft_of(path, replacing) as draft,
+        h5py.File(draft, "w", libver=layout.HDF5_VERSIONS) as file,
     ):
         _write_header(file, header)
-        event_table = _growing_table(file, "events", layout.EVENT_TYPE, _EVENT_CHUNK_ROWS)
-        row_type = layout.reading_type(len(header.channels))
-        readings = _growing_table(file, "readings", row_type, chunk_rows)
-        readings.attrs["status_names"] = layout.strings(status.name.lower() for status in Status)
-        TableWriter(event_table).append(layout.event_rows(events))
+        _write_checked(file, "events", layout.event_rows(events))
         # With all else ahead of the readings, a file that is cut short loses only its last rows.
-        writer = TableWriter(readings)
+        readings = file.create_dataset("readings", (rows,), row_type)
+        readings.attrs["status_names"] = layout.strings(status.name.lower() for status in Status)
+        copies = _frame(frames.HEADER, frames.pack_header(header))
+        copies += _frame(frames.EVENTS, frames.pack_events(events))
+        size = len(copies) + frames.OVERHEAD + frames.PLACE_OF_READINGS.size
+        spare = file.create_dataset("spare", (max(size, _PLACED_AT_THE_END),), np.uint8)
+        written = 0
         for block in blocks:
             if draft.failure:
-                break
-            writer.append(block)
+                return
+            _write_rows(readings, written, checksums.sealed(block, row_type))
+            written += len(block)
+        if written != rows:
+            raise InputError(f"Cannot write {path}: its rows changed while they were copied.")
+        place = frames.PLACE_OF_READINGS.pack(readings.id.get_offset() or 0, rows)
+        spare[:size] = np.frombuffer(copies + _frame(frames.PLACE, place), np.uint8)
 
 
-class TableWriter:
-    """Adds rows to an empty table through h5py's low level, which is several times faster."""
+def _frame(kind: bytes, payload: bytes) -> bytes:
+    return frames.frame(bytes(4), kind, payload)
 
-    def __init__(self, table: h5py.Dataset) -> None:
-        self._table, self._type, self._length = table.id, table.id.get_type(), 0
-        self._source, self._target = h5py.h5s.create_simple((1,)), h5py.h5s.create_simple((1,))
 
-    def append(self, rows: Rows) -> None:
-        if not len(rows):
-            return
-        extent = (self._length + len(rows),)
-        self._table.set_extent(extent)
-        self._source.set_extent_simple(rows.shape)
-        self._target.set_extent_simple(extent)
-        self._target.select_hyperslab((self._length,), rows.shape)
-        self._table.write(self._source, self._target, rows, self._type)
-        (self._length,) = extent
-
-    def flush(self) -> None:
-        self._table.flush()
+def _write_rows(table: h5py.Dataset, start: int, rows: Rows) -> None:
+    """Through h5py's low level, which is several times faster."""
+    target = table.id.get_space()
+    target.select_hyperslab((start,), rows.shape)
+    table.id.write(h5py.h5s.create_simple(rows.shape), target, rows, table.id.get_type())
 
 
 def _write_header(file: h5py.File, header: Header) -> None:
@@ -80,18 +107,17 @@ def _write_header(file: h5py.File, header: Header) -> None:
 
     file.attrs["format"] = text(layout.FORMAT_NAME)
     file.attrs["format_version"] = np.int32(layout.FORMAT_VERSION)
-    file.attrs["software"] = text(header.software or f"boilbench {__version__}")
+    file.attrs["software"] = text(header.software)
     file.attrs["simulated"] = np.uint8(header.simulated)
-    file["bench"] = text(header.bench_text)
+    _write_checked(file, "bench", text(header.bench_text))
     file["bench"].attrs["path"] = text(header.bench_path)
-    file["channels"] = layout.channel_rows(header.channels)
-    file["warnings"] = layout.strings(header.warnings)
+    _write_checked(file, "channels", layout.channel_rows(header.channels))
+    _write_checked(file, "warnings", layout.strings(header.warnings))
 
 
-def _growing_table(
-    file: h5py.File, name: str, row_type: np.dtype[np.void], chunk_rows: int
-) -> h5py.Dataset:
-    return file.create_dataset(name, (0,), row_type, maxshape=(None,), chunks=(chunk_rows,))
+def _write_checked(file: h5py.File, name: str, data: np.ndarray) -> None:
+    file[name] = data
+    file[name].attrs[checksums.FIELD] = np.uint32(zlib.crc32(data.tobytes()))
 
 
 def _check_arrays(run: Run) -> None:

@@ -1,3 +1,5 @@
+import os
+import sys
 import threading
 import time
 
@@ -6,9 +8,12 @@ import pytest
 
 from rig.common.errors import InputError
 from rig.drivers import Identity, LinkError, Reading
-from rig.recording import polling, source
+from rig.recording import awake, polling, source
+from rig.recording.recorder import Recorder
+from rig.recording.sampling import Sampler
 from rig.runfile.reading import read_run
 from rig.runfile.run import Status
+from rig.wiring.bench import Wiring
 from tests.rig.recording.fakes import Scripted, record, recorder_of
 
 
@@ -139,3 +144,45 @@ def test_a_watcher_that_fails_raises_an_alarm_and_loses_no_row(tmp_path):
     recorder.event_watchers.append(lambda _: 1 / 0)
     assert len(record(recorder, lambda: recorder.rows == 5)) == 5
     assert [alarm.title for alarm in recorder.alarms.standing()] == ["Monitoring fault"]
+
+
+class SleepyComputer(SlowComputer):
+    """It sleeps for ten minutes at 5 s. A virtual machine's own clocks stand still meanwhile."""
+
+    CLOCK_BOOTTIME = CLOCK_MONOTONIC_RAW = 7
+
+    def __init__(self, virtual):
+        self.virtual = virtual
+
+    def time(self):
+        return self.now + 600 * (self.now > 5.5)
+
+    def clock_gettime(self, _clock):
+        return self.now if self.virtual else self.time()
+
+    def perf_counter(self):
+        return self.clock_gettime(None) if sys.platform == "win32" else self.now
+
+
+@pytest.mark.parametrize(("virtual", "woken"), [(False, 605), (True, 6)])
+def test_a_sleep_is_an_event(tmp_path, monkeypatch, virtual, woken):
+    monkeypatch.setattr(source, "time", SleepyComputer(virtual))
+    wiring = Wiring.parse(
+        'instruments.hand.driver = "manual"\nchannels.P = { instrument = "hand", unit = "W" }'
+    )
+    recorder = Recorder(wiring, Sampler(wiring), tmp_path / "a.h5")
+    with recorder:
+        recorder.begin()
+        recorder.run(woken + 3)
+    (sleep,) = (event for event in read_run(recorder.path).events if event.name == "sleep")
+    assert (sleep.kind, int(sleep.time)) == ("system", woken)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows needs no other program for it")
+def test_the_computer_is_kept_awake_while_logging(tmp_path, monkeypatch):
+    note = tmp_path / "keeper"
+    keeper = ["sh", "-c", 'echo $$ > "$0.new"; mv "$0.new" "$0"; exec cat', str(note)]
+    monkeypatch.setitem(awake._KEEPERS, sys.platform, keeper)
+    record(recorder_of(tmp_path / "a.h5", Scripted("T")), until=note.exists)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(note.read_text()), 0)

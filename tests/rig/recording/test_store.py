@@ -1,7 +1,11 @@
+import errno
+import itertools
 import os
 import re
 import sys
 import threading
+import time
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,7 +19,7 @@ from rig.runfile.layout import ChannelLabel, Header, reading_type
 from rig.runfile.opening import open_run
 from rig.runfile.reading import read_run
 from rig.runfile.recovery import recover_run
-from rig.runfile.run import Event
+from rig.runfile.run import Event, Status
 from rig.runfile.summary import summarize_run
 from rig.runfile.writing import write_run
 from tests.rig.runfile.samples import sample_run
@@ -83,8 +87,7 @@ def test_half_a_row_of_an_unclosed_file_is_not_made_whole_with_zeros(store):
     store.close()
     cut = store.path.with_name("cut.h5")
     cut.write_bytes(whole[: whole.rindex(np.float64(699).tobytes())])  # the last row's value
-    with pytest.raises(InputError, match="cut short"):
-        read_run(cut)
+    assert values(cut) == list(range(699))
     recover_run(cut, cut.with_name("copy.h5"))
     assert values(cut.with_name("copy.h5")) == list(range(699))
 
@@ -94,6 +97,59 @@ def test_the_file_is_synced_without_being_asked(store, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: synced.set())
     assert synced.wait(30)
     store.close()
+
+
+def test_a_disk_that_fails_to_sync_is_told(store, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, "")
+
+    with monkeypatch.context() as failing:
+        failing.setattr(os, "fsync", fail)
+        deadline = time.monotonic() + 30
+        while "fails to store" not in store.trouble:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+    store.close()
+
+
+@pytest.mark.parametrize(("mode", "swmr"), [("r", True), ("r", False), ("r+", False), ("a", False)])
+def test_other_hdf5_readers_are_turned_away_from_a_live_run(store, mode, swmr):
+    fill(store, 0, 50)
+    with pytest.raises((OSError, RuntimeError), match="superblock"):
+        h5py.File(store.path, mode, swmr=swmr)
+    fill(store, 50, 100)
+    store.close()
+    assert values(store.path) == list(range(100))
+
+
+@pytest.mark.parametrize("refusals", [2, 10**9])
+def test_a_reader_that_holds_the_file_as_on_windows_costs_nothing(store, monkeypatch, refusals):
+    tries, replace = itertools.count(), Path.replace
+
+    def refuse_at_first(draft, target):
+        if next(tries) < refusals:
+            raise PermissionError(errno.EACCES, "")
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", refuse_at_first)
+    monkeypatch.setattr("rig.runfile.draft._READERS_PATIENCE", 30 if refusals == 2 else 0.1)
+    fill(store, 0, 50)
+    with warnings.catch_warnings(record=True, action="always") as told:
+        store.close()
+    assert values(store.path) == list(range(50))
+    assert summarize_run(store.path).closed == (not told) == (refusals == 2)
+    assert list(store.path.parent.iterdir()) == [store.path]
+
+
+@posix
+def test_a_file_that_took_the_runs_name_is_not_replaced(store):
+    fill(store, 0, 50)
+    moved = store.path.rename(store.path.with_name("moved.h5"))
+    store.path.write_text("mine")
+    fill(store, 50, 100)
+    with pytest.warns(match="was moved"):
+        store.close()
+    assert (store.path.read_text(), values(moved)) == ("mine", list(range(100)))
 
 
 @posix
@@ -142,3 +198,11 @@ def test_a_run_that_is_deleted_while_recording_is_put_back(store):
 
 def test_kills_at_random_moments_lose_at_most_the_row_in_flight(tmp_path):
     assert kill_many(4, tmp_path).total() == 4  # each kill is judged by assertions of its own
+
+
+def test_the_summary_of_a_live_run_counts_its_missing_readings(store):
+    rows = np.zeros(1, reading_type(1))
+    rows["status"] = Status.TIMEOUT
+    store.add_rows(rows)
+    assert summarize_run(store.path).channels["T"].missing == {Status.TIMEOUT: 1}
+    store.close()

@@ -1,4 +1,4 @@
-"""The run behind tests/fixtures/format-1.h5. That file is never written again."""
+"""The run behind tests/fixtures/format-1*.h5. Those files are never written again."""
 
 import numpy as np
 

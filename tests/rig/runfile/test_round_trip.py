@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from rig.common.errors import InputError
 from rig.runfile import layout
 from rig.runfile.reading import read_run
+from rig.runfile.recovery import recover_run
 from rig.runfile.run import Event, Run, Status, Trace
 from rig.runfile.summary import summarize_run
 from rig.runfile.writing import write_run
@@ -18,8 +19,18 @@ from tests.conftest import ROOT
 from tests.rig.runfile.samples import assert_same, sample_run
 
 
-def test_the_stored_file_of_format_1_opens_whole():
-    assert_same(read_run(ROOT / "tests/fixtures/format-1.h5"), sample_run())
+@pytest.mark.parametrize("name", ["format-1", "format-1-checksums"])
+def test_the_stored_file_of_format_1_opens_whole(name):
+    assert_same(read_run(ROOT / f"tests/fixtures/{name}.h5"), sample_run())
+
+
+@pytest.mark.parametrize("name", ["format-1-killed", "format-1-journal"])
+def test_the_stored_run_of_a_killed_recorder_opens_whole(name, tmp_path):
+    run = read_run(path := ROOT / f"tests/fixtures/{name}.h5")
+    assert "stopped abruptly" in run.warnings.pop()
+    assert_same(run, sample_run(400))
+    recover_run(path, tmp_path / "copy.h5")
+    assert_same(read_run(tmp_path / "copy.h5"), sample_run(400))
 
 
 @pytest.mark.parametrize("rows", [0, 1, 16, 25_000])

@@ -1,0 +1,39 @@
+"""Saying which parts of a run are lost."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rig.common.wording import first_few
+
+_MOST_GAPS_LISTED = 5
+
+
+class Gap(NamedTuple):
+    """Lost rows, counted from zero, with the times of the sound rows on either side, or NaN."""
+
+    rows: range
+    after: float = math.nan
+    before: float = math.nan
+
+    def __str__(self) -> str:
+        first, last = self.rows.start + 1, self.rows.stop
+        sides = {"after": self.after, "before": self.before}
+        when = [f"{side} {time:.10g} s" for side, time in sides.items() if not math.isnan(time)]
+        numbers = f"row {first}" if first == last else f"rows {first} to {last}"
+        return f"{numbers} ({', '.join(when)})" if when else numbers
+
+
+def lost_rows(name: str, gaps: Sequence[Gap], total: int) -> list[str]:
+    if not gaps:
+        return []
+    lost = sum(len(gap.rows) for gap in gaps)
+    listed = first_few(list(map(str, gaps)), _MOST_GAPS_LISTED)
+    return [f"{lost} of the {total} rows of {name} could not be read: {listed}."]
+
+
+def lost_events(name: str, where: str = "") -> list[str]:
+    return [
+        f"Some events of {name} could not be read{where}. Marks, notes and changes of conditions "
+        "may be missing."
+    ]

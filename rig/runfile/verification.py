@@ -1,0 +1,42 @@
+"""Checking a whole run file against its checksums."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from rig.common.errors import InputError
+from rig.runfile.draft import explain
+from rig.runfile.opening import DamageError
+from rig.runfile.salvage import spare_of
+from rig.runfile.summary import summarize_run
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`problem` says what is wrong. A run is unchecked if it was written without checksums."""
+
+    state: Literal["intact", "unclosed", "unchecked", "damaged", "refused", "table"]
+    rows: int | None = None
+    problem: str | None = None
+
+
+def verify_run(path: Path) -> Verdict:
+    try:
+        run = summarize_run(path)
+    except InputError as error:
+        return Verdict("damaged" if isinstance(error, DamageError) else "refused", None, str(error))
+    except OSError as error:
+        return Verdict("refused", problem=f"{path} cannot be read: {explain(error)}.")
+    if run.losses:
+        advice = "`boilbench recover` saves the rest."
+        return Verdict("damaged", run.rows, " ".join([*run.losses, advice]))
+    if not run.checksums:
+        return Verdict("unchecked", run.rows)
+    if not run.closed:
+        return Verdict("unclosed", run.rows)
+    with ExitStack() as stack:
+        if spare_of(path, stack):
+            return Verdict("intact", run.rows)
+    problem = f"{path} has lost its spare header, but nothing else. `boilbench recover` renews it."
+    return Verdict("damaged", run.rows, problem)
