@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Any, ClassVar
 
 from rig.common.errors import suggest
@@ -149,6 +149,7 @@ def value_of(rows: Rows, key: str) -> str:
 
 
 def names_then_units(rows: Rows, header: int) -> Heading:
-    """A stack of rows that begins with the names. Users delete the lower ones, even the units."""
-    start = next(i for i in range(header + 1, len(rows)) if is_value(rows[i][0]))
-    return Heading(header, start, units=rows[header + 1] if start > header + 1 else ())
+    """The stack of rows from `header` on: names, units, and any more. Users delete lower ones."""
+    filled = [index for index in range(header, len(rows)) if any(rows[index])]
+    stack = list(takewhile(lambda index: not is_value(rows[index][0]), filled))
+    return Heading(stack[0], stack[-1] + 1, units=rows[stack[1]] if stack[1:] else ())

@@ -13,6 +13,7 @@ import numpy as np
 
 from rig.tables.account import Account
 from rig.tables.format import TableFormat
+from rig.tables.limits import MOST_COLUMNS
 from rig.tables.text.cells import is_value
 from rig.tables.text.contents import Contents
 from rig.tables.text.delimited import Request
@@ -24,7 +25,7 @@ _CLOCK = "monitor time"
 _MESSAGES = "line(s) of messages"
 _PREFIX = re.compile(r'("?)(\d\d:\d\d:\d\d[.:,]\d{3}) ?-> ?')
 _READING = re.compile(
-    r"(?<![\w.])([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|nan|inf|ovf)(?![\d.]*\s*[:=])"
+    r"(?<![\w.])([-+]?\d++(?:\.\d++)?+(?:[eE][-+]?\d++)?+|nan|inf|ovf)(?![\d.]*\s*[:=])"
     r"(?: ?((?:deg\w* )?[^\s\d,;|:=.][^\s,;|:=]*+)(?!\s*[:=]))?"
 )
 
@@ -80,9 +81,10 @@ def _table(
     width = Counter(len(row) - 1 for _, row in rows).most_common(1)[0][0]
     # Above the rows of a single value, a greeting is as likely as a name.
     above = (row for row in reversed(cells[: is_row.index(True)]) if len(row) == width > 1)
+    above = (row for row in above if not any(map(is_value, row)))
     names = next(above, [f"value {place + 1}" for place in range(width)])
     for each, row, kept in zip(printed, cells, is_row, strict=True):
-        if not kept and any(map(is_value, row)) and each.number > rows[0][0]:
+        if not kept and any(map(is_value, row)):
             account.drop("line(s) of text among the data", each.number, each.text)
         elif not kept and row != names:
             account.skip(_MESSAGES, each.number)
@@ -94,6 +96,8 @@ def _labelled(printed: list[_Printed], account: Account) -> tuple[list[str], _Ro
     readings = [_readings(each.text) for each in printed]
     counts = Counter(name for found in readings for name in found)
     names = [name for name, count in counts.items() if count > 1]
+    if len(names) > MOST_COLUMNS:
+        raise account.error(f"it has {len(names)} labels, and the limit is {MOST_COLUMNS}.")
     rows: list[tuple[_Printed, dict[str, str]]] = []
     for each, found in zip(printed, readings, strict=True):
         if wanted := {name: value for name, value in found.items() if counts[name] > 1}:

@@ -38,6 +38,7 @@ class Contents:
     def set_aside_flags(self) -> None:
         for header, cells in self.columns.items():
             empty = self.is_numeric(header) and np.isnan(np.asarray(cells, float)).all()
-            if (empty or header in self.wordy) and not self.units[header]:
+            is_flag = empty or (header in self.wordy and "unit" not in header.lower())
+            if is_flag and not self.units[header]:
                 self.flags.add(header)
                 self.wordy.pop(header, None)

@@ -1,73 +1,22 @@
 """Finding the header, the row of units and the start of the data in a file's first lines."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import accumulate, islice, takewhile
 
 from rig.tables.account import Account, quoted
 from rig.tables.limits import MOST_COLUMNS
 from rig.tables.options import TableOptions
-from rig.tables.text.cells import is_name, is_value, is_word, read_cell
+from rig.tables.text.cells import is_name, is_value, read_cell
 from rig.tables.text.headers import plain_unit
 from rig.tables.text.heading import Heading
-from rig.tables.text.splitting import COMMENT, split_line, split_names, spread, width_of_aligned
+from rig.tables.text.shape import Shape, find_shape
+from rig.tables.text.splitting import COMMENT, split_names
 
-_ROWS_COMPARED = 40
 _MOST_STACKED_ROWS = 8
 _UNITS_KEY = re.compile(r"(?i)\W*(?:units?|einheit(?:en)?|単位)\W*")
 _TIME_FORMAT = re.compile(r"(?i)[dmyhs]{1,4}(?:[-/.: ][dmyhsf]{1,4})+|units?|einheit|од\.?")
-
-
-@dataclass(frozen=True)
-class Shape:
-    """What a usual row of the data looks like."""
-
-    separator: str
-    width: int
-    value_columns: list[int]
-    rows: list[list[str]]
-
-    def split(self, line: str) -> list[str]:
-        return split_line(line, self.separator, self.width)
-
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows if index < len(row)]
-
-    def names_in(self, line: str) -> list[str]:
-        """A line's cells, taken as a header. NumPy and others write that as a comment."""
-        line = re.sub(r"^\s*(?:#+|//|%) *(?=[^\s,;|])", "", line)
-        names = split_names(line, self.width) if self.separator == " " else None
-        return [name.strip() for name in names or self.split(line)]
-
-    def values_in(self, cells: Sequence[str]) -> int:
-        return sum(is_value(cells[index]) for index in self.value_columns if index < len(cells))
-
-    def words_in(self, cells: Sequence[str]) -> int:
-        return sum(is_word(cells[index]) for index in self.value_columns if index < len(cells))
-
-    def is_data(self, cells: Sequence[str]) -> bool:
-        return self.values_in(cells) >= self._fewest_values and not self.words_in(cells)
-
-    def is_names(self, cells: Sequence[str]) -> bool:
-        """Whether words stand above most of the values. The first column is often unnamed."""
-        unnamed_first = self.value_columns[:1] == [0] and not "".join(cells[:1]).strip()
-        needed = max(1, 0.6 * (len(self.value_columns) - unnamed_first))
-        spans = len(cells) > 1 or self.width == 1
-        return self.words_in(cells) >= needed and spans and any(map(is_name, cells))
-
-    @property
-    def narrowest(self) -> int:
-        """The fewest cells of a usual row. Some writers leave out empty cells at the end."""
-        widths = Counter(map(len, self.rows))
-        common = [width for width, n in widths.items() if n >= max(3, len(self.rows) / 5)]
-        return min(self.width, *common) if common and self.separator != " " else self.width
-
-    @cached_property
-    def _fewest_values(self) -> int:
-        return min(map(self.values_in, self.rows), default=1) or 1
 
 
 @dataclass(frozen=True)
@@ -86,7 +35,7 @@ def find_layout(
     if options.header_row:
         heading = Heading(header=options.header_row - 1)
     header = heading.header
-    shape = _shape(lines[heading.start or (0 if header is None else header + 1) :], separator)
+    shape = find_shape(lines[heading.start or (0 if header is None else header + 1) :], separator)
     if shape.width > MOST_COLUMNS:
         raise account.error(f"it has {shape.width} columns, and the limit is {MOST_COLUMNS}.")
     if options.headers:
@@ -139,41 +88,6 @@ def _is_qualifiers(cells: Sequence[str], shape: Shape) -> bool:
     return shape.is_names(cells) and len(set(filled)) < len(filled) and not shape.values_in(cells)
 
 
-def _shape(lines: Sequence[str], separator: str) -> Shape:
-    lines = _usual_lines(lines, separator)
-    aligned = width_of_aligned(lines) if separator == " " else None
-    rows = [split_line(line, separator, aligned) for line in lines]
-    widths = Counter(map(len, rows))
-    shape = Shape(
-        separator, max(widths, key=lambda each: (widths[each], each), default=1), [], rows
-    )
-    columns = enumerate(map(shape.column, range(min(shape.width, MOST_COLUMNS))))
-    values = [i for i, cells in columns if sum(map(is_value, cells)) > sum(map(is_word, cells))]
-    return replace(shape, value_columns=values)
-
-
-def _usual_lines(lines: Sequence[str], separator: str) -> list[str]:
-    """A sample of the rows of data. Lines of a preamble or a footer have few values, if any."""
-
-    def values(line: str) -> int:
-        return sum(map(is_value, split_line(line, separator)[:MOST_COLUMNS]))
-
-    lines = [line for line in lines if line.strip(f' "{separator}') and not COMMENT.match(line)]
-    sample = spread(lines[len(lines) // 2 :], _ROWS_COMPARED)
-    counts = list(map(values, sample))
-    most = max(counts, default=0)
-    usual = [line for line, n in zip(sample, counts, strict=True) if n > most / 2 or not most]
-    if len(usual) == 1 and len(lines) < 2 * _ROWS_COMPARED:
-        # In a short table, that one may be two rows on one line, which no header is as wide as.
-        width = len(split_line(usual[0], separator))
-        others = [line for line in lines if line is not usual[0]]
-        rows = [line for line in others if values(line) > 1]
-        if len(rows) > 1 and all(len(split_line(line, separator)) < width - 1 for line in others):
-            return rows
-    captioned = re.compile(rf'["\s{separator}]*[^\W\d][^{separator}]*:"?{re.escape(separator)}')
-    return [line for line in usual if not captioned.match(line)] or usual
-
-
 def _find_header(lines: Sequence[str], shape: Shape, account: Account) -> int | None:
     filled = [i for i, line in enumerate(lines) if line.strip(f' "\t{shape.separator}')]
     filled = [i for i in filled if not _is_setting(lines, i, shape)]
@@ -191,9 +105,15 @@ def _find_header(lines: Sequence[str], shape: Shape, account: Account) -> int | 
             first_data = index if first_data is None else first_data
         elif shape.is_names(shape.names_in(lines[index])):
             named.append(index)
+    if named and shape.separator == " " and _is_far_from_data(named[-1], lines, shape):
+        return None
     if named and (first_data is None or named[0] - first_data < filled[-1] - named[0]):
         return _best_of(named, lines, shape)
     above = [index for index in filled if first_data is not None and index < first_data]
+    return _unusual_header(above, lines, shape)
+
+
+def _unusual_header(above: list[int], lines: Sequence[str], shape: Shape) -> int | None:
     for index in reversed(above):
         names = shape.names_in(lines[index])
         numbered = len(names) >= shape.width and is_name(names[0])  # such as time,101,102
@@ -213,6 +133,13 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
         f"{group} {name}".strip() if filled.count(name) > 1 else name
         for group, name in zip(groups, names, strict=False)
     ]
+
+
+def _is_far_from_data(index: int, lines: Sequence[str], shape: Shape) -> bool:
+    """Where spaces part the cells, any sentence of a preamble could pass for the names."""
+    below = (line for line in lines[index + 1 :] if not COMMENT.match(line))
+    between = takewhile(lambda line: shape.values_in(shape.split(line)) < 2, below)
+    return len(shape.value_columns) > 1 and sum(bool(re.search(r"\w", x)) for x in between) > 1
 
 
 def _is_setting(lines: Sequence[str], index: int, shape: Shape) -> bool:

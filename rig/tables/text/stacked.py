@@ -49,10 +49,10 @@ def split_by_unit(contents: Contents) -> None:
         if header in contents.columns and len(units := _units_of(contents, header)) > 1:
             values = np.asarray(contents.columns.pop(header), float)
             for unit, rows in units.items():
-                _add(contents, f"{header} ({unit})", np.where(rows, values, np.nan), unit, header)
+                _add(contents, _in_unit(header, unit), np.where(rows, values, np.nan), unit, header)
             contents.account.warn(
                 f"the unit of '{header}' changes, so it was split into "
-                + listed(f"'{header} ({unit})'" for unit in units)
+                + listed(f"'{_in_unit(header, unit)}'" for unit in units)
                 + "."
             )
 
@@ -79,23 +79,31 @@ def unstack_scans(contents: Contents, channel: str, reading: str) -> None:
         for unit, rows in own.items():
             column = np.full(len(contents.lines), np.nan)
             column[scans[rows]] = values[rows]
-            _add(contents, f"{name} ({unit})" if len(own) > 1 else name, column, unit, reading)
+            _add(contents, _in_unit(name, unit) if len(own) > 1 else name, column, unit, reading)
     contents.account.facts["scans"] = f"{len(channels)} channels, timed by each first reading"
 
 
 def _units_of(contents: Contents, header: str) -> dict[str, Mask]:
-    """The rows of each unit. A row that names none, as where a reading failed, follows the last."""
+    """The rows of each unit. Among several, those that name none are kept apart too."""
     if header not in contents.unit_columns:
         return {}
     codes, texts = pd.factorize(_texts(contents, contents.unit_columns[header]))
-    units = pd.Series(np.array([_unit(text) or None for text in texts], object)[codes])
-    codes, found = pd.factorize(units.ffill().bfill())
-    return {unit: codes == code for code, unit in enumerate(found[:_MOST_KINDS])}
+    codes, found = pd.factorize(np.array(list(map(_unit, texts)), object)[codes])
+    units = {unit: codes == code for code, unit in enumerate(found[:_MOST_KINDS])}
+    named = [unit for unit in units if unit]
+    if len(named) == 1:
+        return {named[0]: np.ones(len(codes), bool)}
+    has_reading = np.isfinite(np.asarray(contents.columns[header], float))
+    return {unit: rows for unit, rows in units.items() if unit or (rows & has_reading).any()}
 
 
 def _unit(cell: str) -> str:
     """Some meters put the kind of sensor first, as in "K Temp C"."""
     return plain_unit(cell) or "".join(re.findall(r"(?i:temp|type)\w* +(°?[CF])\s*$", cell))
+
+
+def _in_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit or 'no unit'})"
 
 
 def _texts(contents: Contents, header: str) -> Texts:

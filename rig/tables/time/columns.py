@@ -79,9 +79,10 @@ def _lesser_clock(contents: Contents, options: TableOptions) -> Clocks:
 def _with_fraction(
     contents: Contents, headers: tuple[str, ...], clock: Clock
 ) -> tuple[tuple[str, ...], Clock]:
-    """Some loggers write whole seconds, and the rest of each in the next column."""
+    """Some loggers write whole seconds, and the rest of each in another column."""
     every = list(contents.columns)
-    for header in every[max(map(every.index, headers)) + 1 :][:1]:
+    following = every[max(map(every.index, headers)) + 1 :][:1]
+    for header in following + [each for each in every if fraction_size(each) == 1]:
         if (size := fraction_size(header)) and contents.is_numeric(header):
             fraction = np.nan_to_num(_numbers(contents, header)) * size
             seconds = np.round(clock.seconds + fraction, 9)

@@ -74,7 +74,7 @@ def _is_even(times: Array) -> bool:
     if np.count_nonzero(steps) < _FEWEST_EVEN_STEPS:
         return False
     usual = np.median(steps[steps > 0])
-    return bool(usual < 86400 and steps.max() < max(3 * usual, 3600))
+    return bool(usual < 86400 and steps.max() < 3 * usual + 3600)  # summer time may begin
 
 
 def _choose(

@@ -38,6 +38,8 @@ def name_and_unit(header: str, stated: str) -> tuple[str, str]:
     (('time', 'ms'), ('millis', 'ms'))
     """
     name = split_unit(header)[0]
+    if TIME_NAME.fullmatch(name.casefold()):
+        stated = stated.lower() if stated in ("S", "MS", "H") else stated  # not siemens or henries
     if ending := _UNIT_ENDING.fullmatch(name):
         return ending[1], stated or ending[2].lower()
     meant = (unit for form, unit in _NAMES_OF_UNITS.items() if re.fullmatch(form, name.lower()))

@@ -171,6 +171,15 @@ def test_a_scan_gives_each_channel_its_own_unit(log):
     assert (channels["102"].unit, channels["102"].values.tolist()) == ("V", [0.5, 0.6])
 
 
+def test_blank_rows_in_a_stack_of_headers(log):
+    assert log(TOA5.replace("\n", "\n,,\n")).channels["Wall"].unit == "degF"
+
+
+def test_a_spoilt_row_of_the_serial_monitor_is_reported(log):
+    run = log("".join(f"09:00:0{n}.000 -> {t},7\n" for n, t in enumerate(["x1", 2, 3])))
+    assert "left out 1 line of text" in run.warnings[0]
+
+
 def test_a_code_that_the_file_declares(log):
     run = log(YOKOGAWA.replace("102.5", "55555"))
     assert np.isnan(run.channels["0001 <wall>"].values[1])

@@ -97,6 +97,8 @@ def test_readings_in_two_units_do_not_share_a_channel(log):
     np.testing.assert_array_equal(run.channels["Value (C)"].values, [20, 21, np.nan])
     np.testing.assert_array_equal(run.channels["Value (F)"].values, [np.nan, np.nan, 71.6])
     assert "the unit of 'Value' changes" in run.warnings[0]
+    run = log("time,Value,Unit\n0,3.5,V\n1,198,\n2,11,m\n")
+    assert list(run.channels) == ["Value (V)", "Value (no unit)", "Value (m)"]
     assert missing(log(column("20 °C", "21 °C", "71.6 °F", header="T"))) == [2]
 
 
@@ -173,6 +175,10 @@ def test_a_time_with_no_unit_is_asked_about(log, header, options):
     assert (run.time[-1], run.warnings) == (1.001, [])
 
 
+def test_a_unit_of_time_in_capitals(log):
+    assert log(stamped(0, 500, header="TIME (MS)")).time[1] == 0.5
+
+
 def test_milliseconds_that_count_on_are_not_a_fraction(log):
     run = log(stamped("09:00:00;500", "09:00:01;1500", header="time;ms"))
     assert (run.time.tolist(), list(run.channels)) == ([0, 1], ["ms", "T"])
@@ -183,8 +189,9 @@ def test_milliseconds_that_count_on_are_not_a_fraction(log):
     [
         "time wall top pool\n0 101.5 99.5\n2 102.5 99.6\n",
         "## Axis\t0\tTemp\tred\n## End\n0\t101.5\t99.5\n2\t102.5\t99.6\n",
+        "Level =0 m\n[Data]\n2\n0 101.5 99.5\n2 102.5 99.6\n",
     ],
-    ids=["spaces in names", "settings in comments"],
+    ids=["spaces in names", "settings in comments", "settings in words"],
 )
 def test_names_that_cannot_be_placed_are_asked_for(log, text):
     with pytest.raises(InputError, match="--headers"):
