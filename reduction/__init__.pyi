@@ -1,5 +1,6 @@
 from .bench.file import Bench as Bench
 from .campaign.campaign import Campaign as Campaign
+from .campaign.editing import CampaignEditor as CampaignEditor
 from .features import confinement as confinement
 from .features import curve_features as curve_features
 from .features import enhancement as enhancement

@@ -18,7 +18,7 @@ from rig.common.version import __version__
 COMMANDS = (
     *("demo", "init", "check", "simulate", "log"),
     *("import", "info", "export", "recover", "verify"),
-    *("reduce", "calibrate", "features", "fluids"),
+    *("reduce", "review", "correct", "calibrate", "features", "fluids"),
     *("fit", "compare", "predict", "curve", "correlations", "plan", "report", "design"),
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000

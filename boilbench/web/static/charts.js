@@ -3,11 +3,21 @@
 import { clock, decimalsFor, fixed, significant } from "./format.js";
 
 export const COLOURS = [
-  "#ff9f43", "#4cc3ff", "#4ade80", "#f78fd0", "#f5e663", "#b79cff",
-  "#ff7a70", "#5eead4", "#d9b38c", "#8ea9ff", "#c3e88d", "#e2e8f0",
+  "#ff9f43",
+  "#4cc3ff",
+  "#4ade80",
+  "#f78fd0",
+  "#f5e663",
+  "#b79cff",
+  "#ff7a70",
+  "#5eead4",
+  "#d9b38c",
+  "#8ea9ff",
+  "#c3e88d",
+  "#e2e8f0",
 ];
 export const GREY = "#a3b2c2";
-const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200];
+export const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200];
 
 function add(parent, tag, attributes, text) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -45,9 +55,12 @@ function timeAxis([low, high], most) {
   return { ticks: multiples(low, high, step), label, place: (v) => (v - low) / (high - low) };
 }
 
-function logAxis([low, high]) {
+function logAxis([low, high], most) {
   const [from, to] = [Math.log10(low / 1.3), Math.log10(high * 1.3)];
-  const factors = to - from > 3.5 ? [1] : to - from > 1.2 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const factors = [
+    [1, 1.5, 2, 3, 5, 7],
+    [1, 2, 5],
+  ].find((all) => all.length * (to - from) <= 1.3 * most) ?? [1];
   const place = (v) => (Math.log10(v) - from) / (to - from);
   const ticks = multiples(from - 1, to, 1)
     .flatMap((power) => factors.map((factor) => factor * 10 ** power))
@@ -109,37 +122,74 @@ export function drawTrend(svg, times, series, marks) {
   }
 }
 
-// Points are {dT, u_dT, q, u_q, colour}, with q in kW/m², and perhaps `falling` or `faint`. Bars span
-// the 95 % band. `lines` are {dT, q, colour, title} with lists of values, and go behind the points.
-export function drawCurve(svg, points, { now, literature, lines = [] }) {
+// Points are {x, y, ux, uy, colour, title}, and perhaps `falling`, `faint`, `struck`, `chosen` or an
+// `onclick`. Bars span the 95 % band. `lines` are {x, y, colour, title} with lists of values.
+// An axis is {title, log} and perhaps values that it `includes`. Returns the frame, as `frame` does.
+export function drawPoints(svg, points, { across, up, lines = [], reference }) {
   const size = measure(svg);
-  const shown = [...points, now].filter((point) => point?.dT > 0 && point?.q > 0);
-  const axis = (key, always) => {
-    const values = [...shown, ...lines].flatMap((one) => one[key]);
-    return logAxis(extent([...always, ...values.map((value) => Math.max(value, 0.1))]));
+  const fits = (value, { log }) => Number.isFinite(value) && (!log || value > 0);
+  const shown = points.filter((point) => fits(point.x, across) && fits(point.y, up));
+  const axis = (key, wish, room) => {
+    const values = [...shown, ...lines].flatMap((one) => one[key]).filter((v) => fits(v, wish));
+    const range = extent([...(wish.includes ?? []), ...values.map((v) => Math.max(v, wish.least ?? v))]);
+    return range && (wish.log ? logAxis(range, room) : linearAxis(range, Math.max(3, room)));
   };
-  const [across, up] = [axis("dT", [5, 20]), axis("q", [20, 300])];
-  const { area, x, y } = frame(svg, size, across, up, ["ΔT, K", "q, kW/m²"]);
-  const radius = 0.42 * size.em;
-  if (literature) {
-    add(area, "path", { class: "trace literature", d: line(literature.dT, literature.q, x, y) });
+  const axes = [axis("x", across, size.width / size.em / 5), axis("y", up, size.height / size.em / 3)];
+  if (axes.includes(null)) return void say(svg, size, "No point to show");
+  const drawn = frame(svg, size, ...axes, [across.title, up.title]);
+  const { area, x, y } = drawn;
+  const through = (one) => {
+    const ys = one.y.map((value, index) => (fits(value, up) && fits(one.x[index], across) ? value : null));
+    return line(one.x, ys, x, y);
+  };
+  if (reference) add(area, "path", { class: "trace literature", d: through(reference) });
+  for (const one of lines) {
+    add(add(area, "path", { class: "trace behind", stroke: one.colour, d: through(one) }), "title", {}, one.title);
   }
-  for (const { dT, q, colour, title } of lines) {
-    const path = add(area, "path", { class: "trace behind", stroke: colour, d: line(dT, q, x, y) });
-    add(path, "title", {}, title);
-  }
-  for (const point of shown.filter((one) => one !== now)) {
-    const { dT, q, colour } = point;
-    const band = (value, u, to) => [-1.96, 1.96].map((k) => to(Math.max(value + k * u, 1e-6)));
-    const [[left, right], [low, high]] = [band(dT, point.u_dT, x), band(q, point.u_q, y)];
-    const d = `M${left} ${y(q)}H${right}M${x(dT)} ${low}V${high}`;
+  const crowded = shown.length > 150;
+  const r = (crowded ? 0.3 : 0.42) * size.em;
+  for (const point of shown) {
+    const [cx, cy, stroke] = [x(point.x), y(point.y), point.colour];
     const group = add(area, "g", { class: point.faint ? "behind" : "point" });
-    add(group, "path", { class: "trace", stroke: colour, opacity: 0.7, d });
-    const style = { fill: point.falling ? "#171f29" : colour, stroke: colour, "stroke-width": 2 };
-    add(group, "circle", { cx: x(dT), cy: y(q), r: radius, ...style });
-    add(group, "title", {}, `${significant(q, 4)} kW/m² at ${fixed(dT, 2)} K`);
+    if (!crowded && !point.struck) {
+      const band = (value, u, to, { log }) =>
+        [-1.96, 1.96].map((k) => to(log ? Math.max(value + k * (u ?? 0), value / 1e6) : value + k * (u ?? 0)));
+      const [[left, right], [low, high]] = [band(point.x, point.ux, x, across), band(point.y, point.uy, y, up)];
+      add(group, "path", { class: "trace bar", stroke, d: `M${left} ${cy}H${right}M${cx} ${low}V${high}` });
+    }
+    if (point.chosen) add(group, "circle", { class: "chosen", cx, cy, r: 2.3 * r });
+    const fill = point.struck ? "transparent" : point.falling ? "#171f29" : stroke;
+    const dot = add(group, "circle", { class: "dot", cx, cy, r, fill, stroke: point.struck ? "transparent" : stroke });
+    if (point.struck)
+      add(group, "path", {
+        class: "trace",
+        stroke,
+        d: `M${cx - r} ${cy - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`,
+      });
+    add(dot, "title", {}, point.title);
+    if (point.onclick) Object.assign(dot, { onclick: point.onclick }).classList.add("link");
   }
-  if (shown.includes(now)) {
+  return { ...drawn, radius: r };
+}
+
+// A boiling curve, of points and lines with dT and q in kW/m².
+export function drawCurve(svg, points, { now, literature, lines = [] }) {
+  const placed = (one) => ({ ...one, x: one.dT, y: one.q, ux: one.u_dT, uy: one.u_q });
+  const titled = (one) => ({ ...placed(one), title: `${significant(one.q, 4)} kW/m² at ${fixed(one.dT, 2)} K` });
+  const present = now?.dT > 0 && now?.q > 0;
+  const axis = (title, key, always) => ({
+    title,
+    log: true,
+    least: 0.1,
+    includes: present ? [...always, Math.max(now[key], 0.1)] : always,
+  });
+  const { area, x, y, radius } = drawPoints(svg, points.map(titled), {
+    across: axis("ΔT, K", "dT", [5, 20]),
+    up: axis("q, kW/m²", "q", [20, 300]),
+    lines: lines.map(placed),
+    reference: literature && placed(literature),
+  });
+  if (present) {
     const r = 2.2 * radius;
     const d = `M${x(now.dT) - r} ${y(now.q)}l${r} ${r}l${r} ${-r}l${-r} ${-r}z`;
     add(area, "path", { class: "trace", stroke: "#fff", d });

@@ -1,0 +1,52 @@
+"""`boilbench review`: a page to look at a campaign and to correct it."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boilbench.cli.options.arguments import BenchOption, expand_wildcards
+from boilbench.text.console import tell
+
+
+def command(
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[CAMPAIGN]",
+            help="A campaign file, or runs, tables or a folder. [default: this folder]",
+            show_default=False,
+        ),
+    ] = None,
+    bench: BenchOption = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Serve the page, but do not open it.")
+    ] = False,
+    page_port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="The page's port. [default: 8760]"),
+    ] = None,
+) -> None:
+    """Look at stored runs on a page, and put their mistakes right."""
+    from boilbench.cli.reducing import reduce_campaign
+    from boilbench.live.interaction import stopped_by_signals
+    from boilbench.review.desk import Desk
+    from boilbench.review.opening import editor_for
+    from boilbench.web import server
+
+    paths = expand_wildcards(inputs or [Path()])
+    editor = editor_for(paths, bench)
+    desk = Desk(editor, reduce_campaign, paths[0] if len(paths) == 1 else None)
+    stopped: list[bool] = []
+    with (
+        server.bind(page_port, desk.site()) as page,
+        server.serving(page),
+        stopped_by_signals(lambda: stopped.append(True)),
+    ):
+        state = "Edits go into" if editor.path.exists() else "The first edit starts"
+        tell(f"The review page is at {page.url}\n{state} {editor.path}. Ctrl-C ends the page.")
+        if not no_browser:
+            server.show_in_browser(page.url)
+        while not stopped:
+            time.sleep(0.1)

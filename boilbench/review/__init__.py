@@ -1,0 +1,1 @@
+"""The review page: a campaign to look at and to correct."""

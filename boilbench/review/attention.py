@@ -1,0 +1,64 @@
+"""What in a campaign needs attention, worst first."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from reduction.campaign.result import ReducedCampaign
+from reduction.pipeline.checks import count_flags
+from reduction.points.flags import FLAGS
+from rig.common.wording import counted
+
+Item = dict[str, Any]
+
+_NO_NEWS = ("simulated", "excluded", "transient")
+
+
+def attention(reduced: ReducedCampaign) -> list[Item]:
+    """Lost runs, likely mistakes, lost points, idle corrections, alarms, doubts and remarks."""
+    runs = reduced.runs.values()
+    items = [
+        _item("error", f"{path.name} cannot be reduced", reason)
+        for path, reason in reduced.failures.items()
+    ]
+    for suspicion in reduced.suspicions:
+        item = _item("mistake", suspicion.text, "", suspicion.runs)
+        items.append(
+            item | {"correction": suspicion.correction, "acceptance": suspicion.acceptance}
+        )
+    if empty := [run.name for run in runs if not run.rows]:
+        text = f"No point in {counted(len(empty), 'run(s)')}"
+        items.append(_item("error", text, "Open one to see why, or to add a window.", empty))
+    flagged = list(_flagged(reduced))
+    items += [item for item in flagged if item["level"] == "error"]
+    items += [_item("doubt", text) for text in reduced.idle]
+    if alarmed := [run for run in runs if any(event.kind == "alarm" for event in run.events)]:
+        text = f"Alarms in {counted(len(alarmed), 'run(s)')}"
+        items.append(_item("doubt", text, "", (run.name for run in alarmed)))
+    items += [item for item in flagged if item["level"] != "error"]
+    remarked: dict[str, list[str]] = {}
+    for run in runs:
+        for remark in run.reduction.remarks:
+            remarked.setdefault(remark, []).append(run.name)
+    return items + [_item("note", "", remark, names) for remark, names in remarked.items()]
+
+
+def _flagged(reduced: ReducedCampaign) -> Iterator[Item]:
+    """A point that is excluded has been seen to, and so has a sensor that is dropped."""
+    counts: dict[str, dict[str, int]] = {word: {} for word in FLAGS}
+    for run in reduced.runs.values():
+        points = run.reduction.points
+        open_points = points[~points["flags"].str.contains("excluded")] if len(points) else points
+        for word, count in count_flags(open_points).items():
+            details = run.reduction.details.get(word, [""])
+            if word not in _NO_NEWS and not all("by a correction" in text for text in details):
+                counts.setdefault(word, {})[run.name] = count
+    for word, by_run in counts.items():
+        if by_run:
+            flag, points_text = FLAGS.get(word), counted(sum(by_run.values()), "point(s)")
+            level = "error" if flag and flag.unusable else "doubt"
+            text = f"{word.replace('_', ' ').capitalize()}: {points_text}"
+            yield _item(level, text, flag.meaning if flag else "", by_run) | {"flag": word}
+
+
+def _item(level: str, text: str, more: str = "", runs: Iterable[str] = ()) -> Item:
+    return {"level": level, "text": text, "more": more, "runs": list(runs)}

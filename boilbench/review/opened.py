@@ -1,0 +1,123 @@
+"""One run of a campaign, opened for its page: windows, events, traces and each point."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from boilbench.review.points import thinned
+from boilbench.review.traces import Traces
+from boilbench.text.points import summary_table
+from boilbench.text.runs import describe_event
+from reduction.campaign.campaign import Campaign
+from reduction.campaign.job import CampaignRun
+from reduction.campaign.result import ReducedCampaign
+from reduction.points.flags import FLAGS, split_flags
+from reduction.uncertainty.budget import parse_budget
+from rig.common.arrays import Array
+from rig.common.errors import InputError
+from rig.runfile.entries import Entries
+from rig.signals.calibrated import Signals
+
+_MOST_EVENTS = 2000
+_LONGEST_EVENT = 1000
+_KINDS_BY_WEIGHT = ("mark", "condition", "note", "alarm")
+
+
+class OpenedRun:
+    """Times are in seconds from the run's start, as `between` takes them."""
+
+    def __init__(self, campaign: Campaign, reduced: ReducedCampaign, run: CampaignRun) -> None:
+        self.run, self._corrected = run, campaign.open(run)
+        self.traces = Traces(self._corrected)
+        self._rows = reduced.points.iloc[run.rows.start : run.rows.stop]
+
+    def outline(self) -> dict[str, Any]:
+        run, bench = self.run, self.run.bench
+        events = [event for event in run.events if math.isfinite(event.time)]
+        events.sort(key=lambda event: event.kind not in _KINDS_BY_WEIGHT)
+        events = sorted(events[:_MOST_EVENTS], key=lambda event: event.time)
+        ramp = run.reduction.windows.method == "transient"
+        return {
+            "name": run.name,
+            "rows": len(self.traces.time),
+            "duration": run.duration,
+            "ramp": ramp,
+            "has_pool": bool(bench.pool),
+            "windows": [self._window(index) for index in thinned(len(run.rows))],
+            "channels": [
+                {
+                    "name": gauge.name,
+                    "unit": gauge.unit,
+                    "stored_unit": bench.channels[gauge.name].unit,
+                    "temperature": gauge.is_temperature and bool(gauge.zero),
+                    "power": gauge.is_power,
+                    "empty": not np.isfinite(values).any(),
+                }
+                for gauge, values in zip(self.traces.gauges, self.traces.values, strict=True)
+            ],
+            "events": [
+                {"time": e.time, "kind": e.kind, "text": describe_event(e)[:_LONGEST_EVENT]}
+                for e in events
+            ],
+            "typed": list(self._typed()),
+            "remarks": run.reduction.remarks,
+        }
+
+    def point(self, index: int) -> dict[str, Any]:
+        if not 0 <= index < len(self._rows):
+            raise InputError(f"'{self.run.name}' has no point {index + 1}.")
+        row, details = self._rows.iloc[index], self.run.reduction.details
+        cells = summary_table(self._rows.iloc[[index]]).iloc[0].drop(["point", "flags"])
+        return {
+            **self._window(index),
+            "rows": int(row["n"]),
+            "results": [[heading, text] for heading, text in cells.items() if text],
+            "flags": [
+                {
+                    "word": word,
+                    "meaning": FLAGS[word].meaning if word in FLAGS else "",
+                    "seen": details.get(word, []),
+                }
+                for word in split_flags(row["flags"])
+                if word != "simulated"
+            ],
+            "budget": list(parse_budget(row.get("budget")).items()),
+            "corrections": [int(number) for number in split_flags(row["corrections"])],
+            "held": list(self._held(index)),
+        }
+
+    def _window(self, index: int) -> dict[str, Any]:
+        row = self.run.reduction.points.iloc[index]
+        excluded = "excluded" in split_flags(row["flags"])
+        between = [float(row["t_start_s"]), float(row["t_end_s"])]
+        return {"index": index, "between": between, "excluded": excluded}
+
+    def _typed(self) -> Iterator[dict[str, Any]]:
+        """The readings that the operator typed, each with the time for which it held."""
+        entries = Entries(self.run.events)
+        for name in self.run.bench.channels:
+            typed = sorted(entries.typed(name), key=lambda entry: entry.event.time)
+            ends = [*(entry.event.time for entry in typed[1:]), self.run.duration + 1]
+            for entry, end in zip(typed, ends, strict=False):
+                between = [max(entry.event.time, 0.0), end - 1e-3]
+                yield {"name": name, "text": entry.text, "at": entry.event.time, "between": between}
+
+    def _held(self, index: int) -> Iterator[dict[str, Any]]:
+        """The channels that hold one value through a window, as typed ones do, and for how long."""
+        windows, bench, time = self.run.reduction.windows, self.run.bench, self.traces.time
+        start, stop = int(windows.start[index]), int(windows.stop[index])
+        for gauge in self.traces.gauges if stop - start > 1 else ():
+            values = Signals(self._corrected.run, bench, []).trace(gauge.name).values
+            if not gauge.is_temperature and (values[start:stop] == values[start]).all():
+                first, last = _extent(values, start)
+                text = f"{values[start]:.10g} {bench.channels[gauge.name].unit}".strip()
+                yield {"name": gauge.name, "text": text, "between": [time[first], time[last]]}
+
+
+def _extent(values: Array, row: int) -> tuple[int, int]:
+    """The first and the last row of the stretch that reads as `row` does."""
+    others = np.concatenate([[-1], np.flatnonzero(values != values[row]), [len(values)]])
+    after = int(others.searchsorted(row))
+    return int(others[after - 1]) + 1, int(others[after]) - 1

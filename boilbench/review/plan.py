@@ -1,0 +1,36 @@
+"""The runs to measure next, placed on the grid of those that are made."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from fitting.model.presets import PRESETS
+from fitting.planning.plan import plan
+from fitting.planning.settings import SAME_SETTING
+from reduction.campaign.campaign import Campaign
+from reduction.campaign.result import ReducedCampaign
+
+
+def planned_runs(
+    campaign: Campaign, reduced: ReducedCampaign, model: str, count: int
+) -> dict[str, Any]:
+    """What `boilbench plan --json` gives, with each run's place. With no model, only the choice."""
+    model = model or str(campaign.plan.get("model", ""))
+    offer = {"model": model, "models": list(PRESETS)}
+    if not model:
+        return offer | {"runs": [], "warnings": []}
+    document = plan(campaign, model, count, reduced=reduced).to_dict()
+    made = reduced.grid.measured
+    for number, run in enumerate(document["runs"], start=1):
+        run["number"], run["sample"] = number, run["surface"]
+        run["gap_m"] = _level(run["gap_m"], (setting.gap for setting in made))
+        run["p_Pa"] = _level(run["p_Pa"], (setting.pressure for setting in made))
+    return document | offer
+
+
+def _level(value: float | None, levels: Iterable[float | None]) -> float | None:
+    """A planned 101 kPa shares its column with a measured 100 kPa."""
+    if value is None:
+        return None
+    near = [each for each in levels if each and math.isclose(each, value, rel_tol=SAME_SETTING)]
+    return min(near, key=lambda each: abs(each - value), default=value)

@@ -1,0 +1,91 @@
+"""The campaign's points for its charts, with the quantities that can go on their axes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from boilbench.web.numbers import chart_numbers
+from reduction.campaign.result import ReducedCampaign
+from reduction.points.flags import split_flags
+from reduction.points.table import usable
+from reduction.sections.base import Output
+from rig.common.frames import numbers, words
+
+_MOST_POINTS_OF_A_RUN = 300  # a ramp has one for every row
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`per` is the size of the title's unit, in that of the column."""
+
+    output: Output
+    title: str
+    per: float = 1.0
+
+
+_BOILING = [
+    Axis(Output("dT", "K"), "ΔT, K"),
+    Axis(Output("q", "W_m2"), "q, kW/m²", 1e3),
+    Axis(Output("alpha", "W_m2K"), "α, kW/(m² K)", 1e3),
+    Axis(Output("T_wall", "C"), "wall, °C"),
+]
+_CONDITIONS = [
+    Axis(Output("gap", "m"), "gap, mm", 1e-3),
+    Axis(Output("p", "Pa"), "pressure, kPa", 1e3),
+    Axis(Output("t_end", "s"), "time in the run, min", 60.0),
+]
+
+
+def point_table(reduced: ReducedCampaign) -> dict[str, Any]:
+    """Column by column. A point is known by its run and its `index` there, from 0."""
+    table, runs = reduced.points, reduced.runs.values()
+    if table.empty:
+        return {"axes": [], "points": {"run": []}, "boiling": True}
+    shown = [(run, index) for run in runs for index in thinned(len(run.rows))]
+    rows = np.array([run.rows[index] for run, index in shown])
+    of_series = np.full(len(table), -1)
+    for number, each in enumerate(reduced.series):
+        of_series[each.rows] = number
+    part, axes = table.iloc[rows], _axes(reduced)
+    return {
+        "boiling": axes[0] in _BOILING,
+        "axes": [
+            {
+                "title": axis.title,
+                "values": chart_numbers(numbers(part, axis.output.column()) / axis.per),
+                "u": chart_numbers(numbers(part, axis.output.u_column) / axis.per),
+            }
+            for axis in axes
+        ],
+        "points": {
+            "run": [run.name for run, _ in shown],
+            "index": [index for _, index in shown],
+            "series": of_series[rows].tolist(),
+            "usable": part.index.isin(usable(part)[0].index).tolist(),
+            "falling": (words(part, "branch") == "down").tolist(),
+            "flags": [[w for w in split_flags(cell) if w != "simulated"] for cell in part["flags"]],
+        },
+    }
+
+
+def thinned(count: int) -> range:
+    return range(0, count, -(-count // _MOST_POINTS_OF_A_RUN) or 1)
+
+
+def _axes(reduced: ReducedCampaign) -> list[Axis]:
+    """The first two are across and up, until the user chooses others."""
+    sections = {type(each): each for run in reduced.runs.values() if (each := run.bench.section)}
+    outputs = [o for s in sections.values() if not s.needs_pool for o in s.outputs if not o.minor]
+    outputs.sort(key=lambda output: not output.band)
+    others = [Axis(output, output.column()) for output in outputs]
+    if any(section.needs_pool for section in sections.values()):
+        axes = [*_BOILING, *others, *_CONDITIONS]
+    else:
+        axes = [_CONDITIONS[-1], *others, *_CONDITIONS]
+    filled = {a.output.column(): a for a in axes if a in _BOILING or _is_filled(reduced, a)}
+    return list(filled.values())
+
+
+def _is_filled(reduced: ReducedCampaign, axis: Axis) -> bool:
+    return bool(np.isfinite(numbers(reduced.points, axis.output.column())).any())

@@ -1,0 +1,107 @@
+// The grid of sample × gap × pressure, with its holes and the runs that the plan puts in them.
+
+import { FACTORS, address, counted, grouped, levels, settingText, store } from "./campaign.js";
+import { $, ask, element } from "./dom.js";
+import { significant } from "./format.js";
+
+const ALL = Object.keys(FACTORS);
+let plan = { runs: [] };
+
+function cell(measured = [], planned = [], wishes) {
+  const { attention } = store.campaign;
+  const names = [...new Set(measured.map((one) => one.run))];
+  const parts = [];
+  if (measured.length) {
+    const points = measured.reduce((sum, one) => sum + one.points, 0);
+    const doubted = attention.some((item) => item.correction && item.runs.some((name) => names.includes(name)));
+    const repeats = names.length > 1 ? [element("small", {}, ` ×${names.length}`)] : [];
+    const href = names.length > 1 ? address("curves", wishes) : address("run", { name: names[0] });
+    parts.push(element("a", { href, className: doubted ? "mistaken" : "" }, String(points), ...repeats));
+  }
+  const numbers = element("b", {}, planned.map((one) => ` #${one.number}`).join(""));
+  if (parts.length) parts[0].append(numbers);
+  else parts.push(numbers);
+  const title = [...names, ...planned.map((one) => `Planned run ${one.number}: ${one.why}`)].join("\n");
+  return element(
+    "td",
+    { title, className: `${measured.length ? "done" : ""} ${planned.length ? "planned" : ""}` },
+    ...parts,
+  );
+}
+
+function table(fluid, settings, at) {
+  const [samples, gaps, pressures] = ["sample", "gap", "pressure"].map((factor) => levels(settings, factor));
+  const parting = () => element("td", { className: "parting" });
+  const link = (factor, text) => element("a", { href: address("curves", { [factor]: text }) }, text);
+  const head = element(
+    "thead",
+    {},
+    element(
+      "tr",
+      {},
+      element("th", {}, fluid),
+      ...pressures.flatMap((p) => [parting(), element("th", { colSpan: gaps.length }, link("pressure", p))]),
+    ),
+    element(
+      "tr",
+      {},
+      element("th"),
+      ...pressures.flatMap(() => [parting(), ...gaps.map((gap) => element("th", {}, gap))]),
+    ),
+  );
+  const row = (sample) => {
+    const cells = pressures.flatMap((pressure) => [
+      parting(),
+      ...gaps.map((gap) => at({ fluid, sample, gap, pressure })),
+    ]);
+    return element("tr", {}, element("th", {}, link("sample", sample)), ...cells);
+  };
+  return element("table", {}, head, element("tbody", {}, ...samples.map(row)));
+}
+
+export function showGrid() {
+  const { series, boiling, version } = store.campaign;
+  $("#plan").hidden = !boiling;
+  if (boiling && plan.version !== version) loadPlan();
+  $("#plan-runs").hidden = !plan.runs.length;
+  const key = (setting) => JSON.stringify(ALL.map((factor) => FACTORS[factor].text(setting)));
+  const [measured, planned] = [grouped(series, key), grouped(plan.runs, key)];
+  const at = (wishes) => {
+    const place = JSON.stringify(ALL.map((factor) => wishes[factor]));
+    return cell(measured.get(place), planned.get(place), wishes);
+  };
+  const fluids = grouped([...series, ...plan.runs], FACTORS.fluid.text);
+  $("#grid").replaceChildren(...[...fluids].map(([fluid, settings]) => table(fluid, settings, at)));
+  const cells = document.querySelectorAll("#grid tbody td:not(.parting)").length;
+  $("#measured-title").textContent = `Usable points: ${measured.size} of ${counted(cells, "setting")} measured`;
+}
+
+async function loadPlan() {
+  const { model, runs } = $("#plan").elements;
+  const mine = (plan = { runs: plan.runs, version: store.campaign.version });
+  if (model.value) $("#plan-note").textContent = "Planning…";
+  const query = new URLSearchParams({ model: model.value, runs: runs.value });
+  const answer = await ask(`plan?${query}`).catch((error) => ({ runs: [], warnings: [error.message] }));
+  if (plan !== mine) return;
+  Object.assign(plan, answer);
+  model.value ||= answer.model ?? "";
+  if (answer.models) $("#models").replaceChildren(...answer.models.map((value) => element("option", { value })));
+  const width = (value) => (value === null ? "unknown" : `±${significant(value, 2)}`);
+  const gains = Object.entries(answer.exponents ?? {}).map(
+    ([name, { now, after }]) => `${name} ${width(now)} → ${width(after)}`,
+  );
+  const gain = gains.length ? [`95 % intervals, now and after the dashed runs: ${gains.join(", ")}.`] : [];
+  $("#plan-note").textContent = [...gain, ...answer.warnings].join(" ");
+  const item = (run) =>
+    element("li", {}, `${settingText(run)} (${run.why})`, element("pre", { className: "dim" }, run.command));
+  $("#plan-runs ol").replaceChildren(
+    ...plan.runs.map(item),
+    ...(answer.notes ?? []).map((note) => element("p", { className: "dim" }, note)),
+  );
+  showGrid();
+}
+
+$("#plan").onsubmit = (event) => {
+  event.preventDefault();
+  loadPlan();
+};

@@ -1,0 +1,98 @@
+// The chosen point: its window, results, flags and budget, and what can be done about it.
+
+import { counted, flagText, store } from "./campaign.js";
+import { correct } from "./correcting.js";
+import { $, ask, element } from "./dom.js";
+import { propose, remove, spanText } from "./editing.js";
+import { clock } from "./format.js";
+
+let asked = 0;
+
+function buttons(run, point, traces) {
+  const button = (label, onclick) => element("button", { onclick }, label);
+  const [begin, end] = point.between;
+  const excluder = point.corrections.findLast(
+    (number) => store.campaign.corrections[number - 1]?.written.points === "exclude",
+  );
+  const exclude = () =>
+    propose(`Exclude point ${point.index + 1}`, () => ({
+      runs: [run.name],
+      between: spanText(point.between),
+      points: "exclude",
+    }));
+  // A correction that excludes other points too stays, and a later one takes this point back in.
+  const include = () =>
+    store.campaign.corrections[excluder - 1].points === 1
+      ? remove(excluder)
+      : propose(`Include point ${point.index + 1}`, () => ({
+          runs: [run.name],
+          between: spanText([begin, end + 1e-3]),
+          points: "replace",
+        }));
+  const retype = ({ name, text, between }) =>
+    button(`Correct ${name}…`, () =>
+      correct(run, { between, partly: true, kind: "A typed value", values: [name, text] }),
+    );
+  const margin = Math.max(end - begin, run.duration / 1000);
+  return [
+    excluder ? button("Include again", include) : button("Exclude…", exclude),
+    button("Zoom to it", () => traces.zoom(begin - margin, end + margin)),
+    ...point.held.map(retype),
+  ];
+}
+
+function share([label, fraction]) {
+  const bar = element("i");
+  bar.style.width = `${100 * fraction}%`;
+  return element(
+    "div",
+    { className: "share" },
+    element("span", { title: label }, label),
+    bar,
+    element("span", {}, `${Math.round(100 * fraction)} %`),
+  );
+}
+
+export async function showPoint(run, index, count, traces) {
+  const mine = ++asked;
+  const say = (text) => $("#point").replaceChildren(element("p", { className: "dim" }, text));
+  if (index === null)
+    return say(
+      count
+        ? "Click a point or a window, or press →, for its results, flags and budget."
+        : "This run gives no point. Add a window where it was steady.",
+    );
+  const point = await ask(`point?${new URLSearchParams({ name: run.name, point: index })}`).catch((error) => error);
+  if (mine !== asked) return;
+  if (point instanceof Error) return say(point.message);
+  const [begin, end] = point.between.map((time) => clock(time));
+  const flag = ({ word, meaning, seen }) =>
+    element(
+      "p",
+      { className: "flag" },
+      element("b", {}, `${flagText(word)}. `),
+      meaning,
+      seen.length ? ` In this run: ${seen.join("; ")}.` : "",
+    );
+  $("#point").replaceChildren(
+    element(
+      "div",
+      { className: "heading" },
+      element("h3", {}, `Point ${index + 1}`),
+      element("span", { className: "dim" }, `${begin} to ${end}, ${counted(point.rows, "row")}`),
+    ),
+    element("div", { className: "row" }, ...buttons(run, point, traces)),
+    element(
+      "dl",
+      {},
+      ...point.results.map(([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text))),
+    ),
+    ...point.flags.map(flag),
+    element(
+      "p",
+      { className: "dim" },
+      point.corrections.length ? `Touched by correction ${point.corrections.join(", ")}` : "",
+    ),
+    ...(point.budget.length ? [element("h2", {}, "Shares of the variance"), ...point.budget.map(share)] : []),
+  );
+}

@@ -1,0 +1,160 @@
+// One run: its traces beside its curve, and the chosen point.
+
+import { address, counted, gapText, here, pressureText, runLink, sampleText, settingText, store } from "./campaign.js";
+import { attentionCard, correctionCard } from "./cards.js";
+import { COLOURS, GREY } from "./charts.js";
+import { correct } from "./correcting.js";
+import { $, ask, element } from "./dom.js";
+import { propose, spanText } from "./editing.js";
+import { clock } from "./format.js";
+import { plot } from "./plotting.js";
+import { showPoint } from "./point.js";
+import { Traces } from "./traces.js";
+
+const MOST_POINTS_BEHIND = 600;
+const HINT =
+  "Drag or scroll to zoom, Shift and scroll to move. Click a window for its point, then drag it or its edges.";
+let run = null;
+let asked = 0;
+
+const open = (name, point) => (location.hash = address("run", { name, point }));
+const chosenIndex = () => (here().wishes.has("point") ? Number(here().wishes.get("point")) - 1 : null);
+const ofRun = (between, points) => ({ runs: [run.name], between: spanText(between), points });
+
+const traces = new Traces({
+  choose: (index) => location.replace(address("run", { name: run.name, point: index + 1 })),
+  move({ index, between: old }, between) {
+    const apart = between[0] >= old[1] || between[1] <= old[0]; // then it would replace nothing
+    const corrections = [...(apart ? [ofRun(old, "exclude")] : []), ofRun(between, "replace")];
+    return propose(`Take point ${index + 1} from ${clock(between[0])} to ${clock(between[1])}`, () => corrections);
+  },
+  add(between) {
+    setAdding(false);
+    return propose(`Add a point from ${clock(between[0])} to ${clock(between[1])}`, () => ofRun(between, "add"));
+  },
+});
+
+function setAdding(adding) {
+  traces.adding = adding;
+  $("#add-window").ariaPressed = adding;
+  $("#traces").classList.toggle("adding", adding);
+  $("#hint").textContent = adding ? "Drag over the steady stretch that is to become a point." : HINT;
+}
+
+function showHeading(line) {
+  const { runs } = store.campaign;
+  const place = runs.indexOf(line);
+  $("#run-name").replaceChildren(
+    ...runs.map(({ name }) => element("option", { value: name, selected: name === line.name }, name)),
+  );
+  for (const [button, other] of [
+    [$("#previous"), runs[place - 1]],
+    [$("#next"), runs[place + 1]],
+  ]) {
+    Object.assign(button, { disabled: !other, onclick: () => open(other.name) });
+  }
+  $("#add-window").hidden = run.ramp;
+  const facts = [
+    line.samples.map(sampleText).join(", "),
+    run.has_pool && `gap ${line.gaps_m.map(gapText).join(", ")}`,
+    line.pressures_Pa.filter(Boolean).map(pressureText).join(", "),
+    line.start_utc && `${line.start_utc.slice(0, 16).replace("T", " ")} UTC`,
+    `${counted(run.rows, "row")} over ${clock(run.duration)}`,
+    counted(line.points, "point"),
+  ];
+  const earlier = line.continues ? [" · continues ", runLink(line.continues)] : [];
+  $("#run-facts").replaceChildren(facts.filter(Boolean).join(" · "), ...earlier);
+}
+
+function showJournal(line) {
+  const { attention, corrections } = store.campaign;
+  const own = attention.filter((item) => (item.correction || item.level === "note") && item.runs.includes(line.name));
+  const made = line.corrections.map((number) => correctionCard(corrections[number - 1], { brief: true }));
+  $("#run-notes").replaceChildren(...own.map((item) => attentionCard(item, { linked: false })), ...made);
+  const item = ({ time, kind, text }) => {
+    const look = () => traces.zoom(time - run.duration / 20, time + run.duration / 20);
+    const parts = [
+      element("button", { className: "plain", onclick: look, title: "Zoom to it" }, clock(time)),
+      element("span", {}, text),
+    ];
+    const typed = kind === "note" && run.typed.find((one) => one.at === time && text.startsWith(`${one.name} = `));
+    if (typed) {
+      const onclick = () =>
+        correct(run, { between: typed.between, partly: true, kind: "A typed value", values: [typed.name, typed.text] });
+      parts.push(element("button", { className: "plain", onclick, ariaLabel: `Correct ${text}` }, "Correct…"));
+    }
+    return element("li", { className: kind }, ...parts);
+  };
+  $("#events").replaceChildren(...run.events.map(item));
+}
+
+function showCurve(line) {
+  const { points, series } = store.campaign;
+  const settings = series.filter((one) => one.run === line.name);
+  const colour = (setting) => COLOURS[Math.max(settings.indexOf(setting), 0) % COLOURS.length];
+  const own = points
+    .filter((point) => point.run === line.name)
+    .map((point) => ({
+      ...point,
+      colour: colour(point.setting),
+      chosen: point.index === chosenIndex(),
+      onclick: () => traces.on.choose(point.index),
+    }));
+  // Of the sample's other runs, those at the same pressure if there are any.
+  const others = points.filter(
+    ({ run: name, setting }) => name !== line.name && line.samples.includes(setting?.sample),
+  );
+  const alike = others.filter(({ setting }) => line.pressures_Pa.includes(setting.p_Pa));
+  const behind = (alike.length ? alike : others)
+    .slice(-MOST_POINTS_BEHIND)
+    .map((point) => ({ ...point, colour: GREY, faint: true }));
+  const now = new Set(own.map((point) => JSON.stringify(Object.values(point.values).slice(0, 2))));
+  const former = (store.before?.points ?? [])
+    .filter((point) => point.run === line.name && !now.has(JSON.stringify(Object.values(point.values).slice(0, 2))))
+    .map((point) => ({ ...point, colour: "#f78fd0", faint: true, former: true, falling: true, onclick: null }));
+  const legend = settings.map((setting) => ["●", settingText(setting), colour(setting)]);
+  if (behind.length)
+    legend.push([
+      "●",
+      `other runs of this sample${alike.length < others.length && alike.length ? " and pressure" : ""}`,
+      `${GREY}88`,
+    ]);
+  if (former.length) legend.push(["○", "before the last edit", "#f78fd0"]);
+  plot("run", [...behind, ...former, ...own], legend, () => showCurve(line));
+}
+
+export async function showRun(wishes) {
+  const { runs, version } = store.campaign;
+  const line = runs.find((one) => one.name === (wishes.get("name") ?? run?.name)) ?? runs[0];
+  if (!line) return location.replace("#overview");
+  const mine = ++asked;
+  if (run?.name !== line.name || run.version !== version) {
+    $("#run").classList.add("busy");
+    const opened = await ask(`run?${new URLSearchParams({ name: line.name })}`).catch((error) => error);
+    if (mine !== asked) return;
+    $("#run").classList.remove("busy");
+    if (opened instanceof Error)
+      return $("#run-facts").replaceChildren(element("span", { className: "bad" }, `${line.name}: ${opened.message}`));
+    run = Object.assign(opened, { version });
+    setAdding(false);
+    traces.show(run);
+  }
+  showHeading(line);
+  showJournal(line);
+  const index = line.points === 1 ? 0 : chosenIndex() < line.points ? chosenIndex() : null;
+  traces.choose(index);
+  showCurve(line);
+  showPoint(run, index, line.points, traces);
+}
+
+$("#run-name").onchange = (event) => open(event.target.value);
+$("#whole").onclick = () => traces.zoom(0, run.duration);
+$("#add-window").onclick = () => setAdding(!traces.adding);
+$("#correct").onclick = () => correct(run, { between: traces.rounded(traces.range) });
+addEventListener("keydown", (event) => {
+  if (here().view !== "run" || !run || event.altKey || event.target.closest("input, select, dialog")) return;
+  if (event.key === "Escape") setAdding(false);
+  const place = run.windows.findIndex((window) => window.index === traces.chosen);
+  const next = run.windows[place + { ArrowLeft: -1, ArrowRight: 1 }[event.key]];
+  if (next) traces.on.choose(next.index);
+});
