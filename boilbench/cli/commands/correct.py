@@ -64,11 +64,19 @@ def command(
     from reduction.campaign.rewriting import nested
 
     given: dict[str, Any] = {
-        "why": why, "runs": runs, "from": since, "until": until,
-        "between": list(between or ()), "set": key_values(values or []),
-        "bench": nested(key_values(bench or [])), "calibration": calibration,
-        "drop": drop, "points": points, "continues": continues,
-        "swap": list(swap or ()), "accept": accept,
+        "why": why,
+        "runs": runs,
+        "from": since,
+        "until": until,
+        "between": list(between or ()),
+        "set": key_values(values or []),
+        "bench": nested(key_values(bench or [])),
+        "calibration": calibration,
+        "drop": drop,
+        "points": points,
+        "continues": continues,
+        "swap": list(swap or ()),
+        "accept": accept,
     }
     correction = {key: value for key, value in given.items() if value}
     if (remove is None) != bool(correction):

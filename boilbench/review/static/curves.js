@@ -1,6 +1,6 @@
 // The curves of any chosen samples, gaps and pressures. The choice is kept in the address.
 
-import { FACTORS, address, counted, levels, settingText, store } from "./campaign.js";
+import { FACTORS, address, counted, grouped, levels, settingText, store } from "./campaign.js";
 import { COLOURS, GREY } from "./charts.js";
 import { $, element } from "./dom.js";
 import { plot } from "./plotting.js";
@@ -29,7 +29,7 @@ function choices(factor, all, picked, choose) {
 }
 
 export function showCurves(wishes) {
-  const { series, points } = store.campaign;
+  const { series, points, runs } = store.campaign;
   const all = Object.fromEntries(NAMES.map((factor) => [factor, levels(series, factor)]));
   const picked = (factor) => all[factor].filter((text) => !wishes.has(factor) || wishes.getAll(factor).includes(text));
   const go = (key, values) => {
@@ -40,20 +40,35 @@ export function showCurves(wishes) {
     go(factor, texts.length === all[factor].length ? [] : texts.length ? texts : [NONE]);
   const shown = series.filter((one) => NAMES.every((factor) => picked(factor).includes(FACTORS[factor].text(one))));
 
+  const [settings, shownRuns] = [new Set(shown), grouped(shown, (one) => one.run)];
+  const lines = new Map(runs.map((line) => [line.name, line]));
+  // A point that is excluded or unusable has no setting of its own, and goes with its run.
+  const settingOf = (point) => {
+    const { name, samples, gaps_m, pressures_Pa } = lines.get(point.run);
+    const stated = { run: name, fluid: "", sample: samples[0], gap_m: gaps_m[0], p_Pa: pressures_Pa[0] };
+    return point.setting ?? shownRuns.get(name)?.[0] ?? stated;
+  };
+  const everything = shown.length === series.length;
+  const drawn = points.filter((point) =>
+    point.setting ? settings.has(point.setting) : everything || shownRuns.has(point.run),
+  );
+
   // Colours tell all that varies where there are enough of them, and else the first thing that does.
   const varying = NAMES.filter((factor) => levels(shown, factor).length > 1);
   const few = new Set(shown.map((one) => settingText(one, varying))).size <= COLOURS.length;
-  const automatic = few ? varying : varying.slice(0, 1);
-  const by = wishes.get("colour");
-  const byRun = by === "run" || (!by && !varying.length && shown.length <= COLOURS.length);
-  const factors = NAMES.includes(by) ? [by] : automatic.length ? automatic : ["sample"];
-  const label = (one) => (byRun ? one.run : settingText(one, factors));
+  const singles = drawn.length > 1 && drawn.every((point) => lines.get(point.run).points === 1); // a file for each step
+  const by = wishes.get("colour") ?? (varying.length ? null : singles ? "day" : "run");
+  const factors = NAMES.includes(by) ? [by] : few ? varying : varying.slice(0, 1);
+  const day = (one) => lines.get(one.run).start_utc?.slice(0, 10) ?? "no date";
+  const label = (one) => (by === "run" ? one.run : by === "day" ? day(one) : settingText(one, factors));
   const rank = (one) => factors.reduce((sum, factor) => sum * 1e4 + all[factor].indexOf(FACTORS[factor].text(one)), 0);
-  const labels = [...new Set([...shown].sort((a, b) => rank(a) - rank(b)).map(label))];
-  const colour = (text) => COLOURS[labels.indexOf(text) % COLOURS.length];
+  const ordered = ["run", "day"].includes(by) ? drawn.map(settingOf) : [...shown].sort((a, b) => rank(a) - rank(b));
+  const colours = new Map(
+    [...new Set(ordered.map(label))].map((text, place) => [text, COLOURS[place % COLOURS.length]]),
+  );
 
-  const options = ["", ...NAMES.filter((factor) => all[factor].length > 1), "run"].map((value) =>
-    element("option", { value, selected: value === (by ?? "") }, value || "what varies"),
+  const options = ["", ...NAMES.filter((factor) => all[factor].length > 1), "run", "day"].map((value) =>
+    element("option", { value, selected: value === (wishes.get("colour") ?? "") }, value || "what varies"),
   );
   const select = element("select", { onchange: () => go("colour", select.value || []) }, ...options);
   const focused = document.activeElement.ariaLabel;
@@ -63,17 +78,12 @@ export function showCurves(wishes) {
   );
   [...$("#choices").querySelectorAll("input")].find((box) => box.ariaLabel === focused)?.focus();
 
-  const [settings, runs] = [new Set(shown), new Set(shown.map((one) => one.run))];
-  const everything = shown.length === series.length;
-  const drawn = points.filter((point) =>
-    point.setting ? settings.has(point.setting) : everything || runs.has(point.run),
-  );
   $("#curves-title").textContent = `${counted(drawn.length, "point")}. Click one to open its run.`;
-  const tinted = drawn.map((point) => ({ ...point, colour: point.setting ? colour(label(point.setting)) : GREY }));
+  const tinted = drawn.map((point) => ({ ...point, colour: colours.get(label(settingOf(point))) ?? GREY }));
   plot(
     "curves",
     tinted,
-    labels.map((text) => ["●", text, colour(text)]),
+    [...colours].map(([text, colour]) => ["●", text, colour]),
     () => showCurves(wishes),
   );
 }

@@ -49,7 +49,7 @@ function showRuns() {
   };
   const row = (run) => {
     const name = element("td", { className: mistaken.has(run.name) ? "mistaken" : "" }, runLink(run.name));
-    const cells = columns.slice(1).map(([, [words]]) => element("td", {}, words(run)));
+    const cells = columns.slice(1).map(([, [words]]) => element("td", { title: words(run) }, words(run)));
     const onclick = (event) => event.target.closest("a") || (location.hash = address("run", { name: run.name }));
     return element("tr", { onclick }, name, ...cells);
   };

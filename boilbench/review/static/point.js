@@ -66,14 +66,15 @@ export async function showPoint(run, index, count, traces) {
   if (mine !== asked) return;
   if (point instanceof Error) return say(point.message);
   const [begin, end] = point.between.map((time) => clock(time));
-  const flag = ({ word, meaning, seen }) =>
-    element(
-      "p",
-      { className: "flag" },
-      element("b", {}, `${flagText(word)}. `),
-      meaning,
-      seen.length ? ` In this run: ${seen.join("; ")}.` : "",
+  const flag = ({ word, meaning, seen }) => {
+    const summary = element("summary", {}, element("b", {}, flagText(word)), seen.length ? `: ${seen.join("; ")}` : "");
+    return element(
+      "details",
+      { className: "flag", open: point.flags.length < 3 },
+      summary,
+      element("p", { className: "dim" }, meaning),
     );
+  };
   $("#point").replaceChildren(
     element(
       "div",

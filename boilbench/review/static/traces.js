@@ -126,7 +126,7 @@ export class Traces {
         {
           ...axis,
           size: 4.2 * em,
-          space: 1.7 * em,
+          space: (stack.children.length ? 1.1 : 1.9) * em,
           label: unit || " ",
           labelSize: 1.3 * em,
           values: (_, ticks) => ticks.map((tick) => String(Number(tick.toPrecision(6)))),
