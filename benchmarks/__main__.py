@@ -31,6 +31,10 @@ AIMS: dict[str, dict[str, tuple[str, str, float]]] = {
         "refresh_ratio": ("time of a refresh, 1 million rows over 1000", "≤", 1.5),
         "memory_ratio": ("the page's memory, 1 million rows over 1000", "≤", 1.5),
     },
+    "review_page": {
+        "zoom_ratio": ("time of a zoom, 1 million rows over 10 000", "≤", 2),
+        "bytes_ratio": ("what the browser gets for it, likewise", "≤", 1.2),
+    },
     "recording": {"rate_over_qcodes": ("rate of recording over QCoDeS's", "≥", 5)},
     "startup": {"help_over_numpy": ("time of --help over importing numpy", "≤", 3)},
 }

@@ -45,7 +45,7 @@ class OpenedRun:
             "duration": run.duration,
             "ramp": ramp,
             "has_pool": bool(bench.pool),
-            "windows": [self._window(index) for index in thinned(len(run.rows))],
+            "windows": [self._window(index) for index in thinned(run)],
             "channels": [
                 {
                     "name": gauge.name,

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from boilbench.web.numbers import chart_numbers
+from reduction.campaign.job import CampaignRun
 from reduction.campaign.result import ReducedCampaign
 from reduction.points.flags import split_flags
 from reduction.points.table import usable
 from reduction.sections.base import Output
 from rig.common.frames import numbers, words
 
-_MOST_POINTS_OF_A_RUN = 300  # a ramp has one for every row
+_MOST_POINTS_OF_A_RAMP = 300
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def point_table(reduced: ReducedCampaign) -> dict[str, Any]:
     table, runs = reduced.points, reduced.runs.values()
     if table.empty:
         return {"axes": [], "points": {"run": []}, "boiling": True}
-    shown = [(run, index) for run in runs for index in thinned(len(run.rows))]
+    shown = [(run, index) for run in runs for index in thinned(run)]
     rows = np.array([run.rows[index] for run, index in shown])
     of_series = np.full(len(table), -1)
     for number, each in enumerate(reduced.series):
@@ -69,8 +70,10 @@ def point_table(reduced: ReducedCampaign) -> dict[str, Any]:
     }
 
 
-def thinned(count: int) -> range:
-    return range(0, count, -(-count // _MOST_POINTS_OF_A_RUN) or 1)
+def thinned(run: CampaignRun) -> range:
+    """The points to show: all, but of a ramp, which has one for every row, only some."""
+    count, ramp = len(run.rows), run.reduction.windows.method == "transient"
+    return range(0, count, 1 + count // _MOST_POINTS_OF_A_RAMP if ramp else 1)
 
 
 def _axes(reduced: ReducedCampaign) -> list[Axis]:
