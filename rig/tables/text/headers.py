@@ -34,7 +34,7 @@ _SPELLINGS = {
         r"kelvin": "K",
         r"mbar": "mbar",
         r"(?-i:m)v(?: ?[ad]c)?": "mV",
-        r"(?:volts?|v)(?: ?[ad]c)?|[ad]c ?v": "V",
+        r"volts?(?: ?[ad]c)?|v ?[ad]c|[ad]c ?v": "V",
         r"amps?(?: ?[ad]c)?|a ?[ad]c|[ad]c ?a": "A",
         r"watts?(?: ?dc)?": "W",
         r"ohms?(?: ?[24]w)?": "ohm",

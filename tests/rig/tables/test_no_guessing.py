@@ -64,6 +64,7 @@ def test_a_true_reading_at_the_value_of_a_code(log, header, values):
         ("dwell (min),gap (in)", ["min", "in"]),
         ("flow L/min,flow smL/min", ["L/min", ""]),
         ("wall (TC),wall (K) 2", ["", ""]),
+        ("T (v),U (Volt DC)", ["", "V"]),
         ("wall (Â°F),pool ('C) #2", ["°F", "°C"]),
         ("wall deg F,RH (%RH)", ["deg F", "%"]),
     ],
