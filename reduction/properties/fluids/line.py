@@ -1,10 +1,11 @@
-"""A fluid's saturation line as a table, and smooth interpolation along it."""
+"""A fluid's saturation line as a table."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from reduction.properties.fluids.spline import Grid, Places, Spline
 from rig.common.arrays import Array
 
 # name: (what it is, SI unit)
@@ -47,41 +48,39 @@ class SaturationLine:
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.exp(self._vapour_pressure(-1 / temperature))
 
-    def at(self, name: str, temperature: Array) -> Array:
-        """One of `PROPERTIES`; NaN where it is not known."""
+    def at(self, name: str, temperature: Array, places: Places | None = None) -> Array:
+        """One of `PROPERTIES`; NaN where it is not known.
+
+        `places` keeps where these temperatures lie in the table, for their other properties.
+        """
+        if name not in self._splines:
+            self._splines[name] = self._spline_of(name)
+        if (found := self._splines[name]) is None:
+            return np.full_like(temperature, np.nan)
+        spline, logarithmic = found
+        places = {} if places is None else places
+        if spline.grid not in places:
+            places[spline.grid] = spline.grid.place(-1 / temperature)
+        values = spline.at(places[spline.grid])
+        return np.exp(values) if logarithmic else values
+
+    def _spline_of(self, name: str) -> tuple[Spline, bool] | None:
         column = self.columns.get(name, np.full_like(self.T, np.nan))
         known = np.isfinite(column)
         if known.sum() < 2:
-            return np.full_like(temperature, np.nan)
-        nodes, column = -1 / self.T[known], column[known]
-        if (column <= 0).any():  # water contracts as it warms below 4 °C
-            return _Spline(nodes, column)(-1 / temperature)
-        return np.exp(_Spline(nodes, np.log(column))(-1 / temperature))
+            return None
+        grid = self._vapour_pressure.grid if known.all() else Grid(-1 / self.T[known])
+        logarithmic = bool((column[known] > 0).all())  # water contracts as it warms below 4 °C
+        return Spline(grid, np.log(column[known]) if logarithmic else column[known]), logarithmic
 
     @cached_property
-    def _boiling_point(self) -> "_Spline":
-        return _Spline(np.log(self.p), -1 / self.T)
+    def _splines(self) -> dict[str, tuple[Spline, bool] | None]:
+        return {}
 
     @cached_property
-    def _vapour_pressure(self) -> "_Spline":
-        return _Spline(-1 / self.T, np.log(self.p))
+    def _boiling_point(self) -> Spline:
+        return Spline(Grid(np.log(self.p)), -1 / self.T)
 
-
-class _Spline:
-    """Cubic Hermite interpolation. SciPy's would add half a second to every command's start."""
-
-    def __init__(self, nodes: Array, values: Array) -> None:
-        slopes = np.gradient(values, nodes, edge_order=2 if len(nodes) > 2 else 1)
-        self._nodes, self._values, self._widths = nodes, values, np.diff(nodes)
-        self._rises = np.diff(values)
-        self._left_bows = slopes[:-1] * self._widths - self._rises
-        self._right_bows = slopes[1:] * self._widths - self._rises
-
-    def __call__(self, x: Array, extrapolate: bool = False) -> Array:
-        left = np.searchsorted(self._nodes[1:-1], x)
-        t = (x - self._nodes[left]) / self._widths[left]
-        bow = self._left_bows[left] * (1 - t) - self._right_bows[left] * t
-        inside = extrapolate | ((t >= -1e-9) & (t <= 1 + 1e-9))
-        return np.where(
-            inside, self._values[left] + t * (self._rises[left] + (1 - t) * bow), np.nan
-        )
+    @cached_property
+    def _vapour_pressure(self) -> Spline:
+        return Spline(Grid(-1 / self.T), np.log(self.p))

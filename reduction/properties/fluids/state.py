@@ -24,9 +24,8 @@ class _Property:
     def __get__(self, state: "Saturation", _owner: type) -> Array:
         if state is None:
             return self  # looked up on the class
-        values = state.line.at(self.name, state.T)
-        unknown = np.isnan(values) & ~np.isnan(state.T)
-        if unknown.any():
+        values = state.line.at(self.name, state.T, state.__dict__.setdefault("_places", {}))
+        if np.isnan(values).any() and (unknown := np.isnan(values) & ~np.isnan(state.T)).any():
             raise InputError(_explain_gap(state.line, self.name, float(state.T[unknown][0])))
         state.__dict__[self.name] = values
         return values
