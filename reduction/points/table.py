@@ -50,8 +50,11 @@ def join_points(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _text_filled(points: pd.DataFrame) -> pd.DataFrame:
+    kinds = points.dtypes
     text = {
-        name: points[name].astype(object).fillna("").astype(str) for name in _TEXT if name in points
+        name: points[name].astype(object).fillna("").astype(str)
+        for name in _TEXT
+        if name in points and (kinds[name] != "str" or points[name].hasnans)
     }
     return points.assign(**text)
 

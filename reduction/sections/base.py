@@ -200,6 +200,9 @@ def without(out: Mask, reading: Array) -> Array:
 
 def mean_of_working(readings: Sequence[Array]) -> Array:
     """The mean of those that are not NaN; NaN where there is none."""
+    total, count = sum(readings[1:], readings[0]) if readings else one(np.nan), one(len(readings))
+    if not np.isnan(total).any():
+        return total / count
     total, count = one(0.0), one(0.0)
     for reading in readings:
         out = failures(reading)

@@ -135,15 +135,15 @@ class Rod(BoilingSection):
         working = sum((weight > 0 for weight in weights), one(0))
         void = np.where(working >= self._unknowns, 0, np.nan)
         results = {
-            "q": k * gradient * area / face + void,
+            "q": gradient * (k * (area / face + void)),
             "T_wall": T_wall + void,
             "T_solid": T_mean,
         }
         checkable = working > self._unknowns
         for name, residual, weight in zip(self.depths, residuals, weights, strict=True):
-            results[f"residual of {name}"] = residual * (checkable & (weight > 0))
+            results[f"residual of {name}"] = without(~checkable | (weight == 0), residual)
         if self.side_loss is None and len(depths) > 2:
-            results["bend"] = np.where(checkable, bend(depths, residuals, weights), 0)
+            results["bend"] = without(~checkable, bend(depths, residuals, weights))
         if self.power:
             results["power"] = self.power.watts(x)
             results["heat unaccounted"] = results["power"] - k * deepest_gradient * area

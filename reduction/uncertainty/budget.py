@@ -18,14 +18,15 @@ def describe_budgets(estimate: OutputEstimate) -> list[str]:
         shares[:, labels.index(source.label)] += share
     order = np.argsort(-shares, axis=1, kind="stable")
     ranked = np.take_along_axis(shares, order, axis=1)
-    return [
-        "; ".join(
-            f"{labels[index]} = {100 * share:.0f} %"
-            for index, share in zip(indices, row, strict=True)
-            if share > _SMALLEST_SHARE_LISTED
-        )
-        for indices, row in zip(order.tolist(), ranked.tolist(), strict=True)
+    # Neighbours on a ramp mostly read alike, so only the rows that differ are spelled out.
+    percents = np.where(ranked > _SMALLEST_SHARE_LISTED, np.rint(100 * ranked), -1).astype(int)
+    rows = np.hstack([order * (percents >= 0), percents])
+    new = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+    texts = [
+        "; ".join(f"{labels[i]} = {n} %" for i, n in zip(indices, row, strict=True) if n >= 0)
+        for indices, row in zip(order[new].tolist(), percents[new].tolist(), strict=True)
     ]
+    return [texts[index] for index in (np.cumsum(new) - 1).tolist()]
 
 
 def parse_budget(cell: object) -> dict[str, float]:
