@@ -19,7 +19,7 @@ COMMANDS = (
     *("demo", "init", "check", "simulate", "log"),
     *("import", "info", "export", "recover", "verify"),
     *("reduce", "review", "correct", "calibrate", "features", "fluids"),
-    *("fit", "compare", "predict", "curve", "correlations", "plan", "report", "design"),
+    *("fit", "compare", "predict", "curve", "correlations", "plan", "plot", "report", "design"),
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -59,7 +59,8 @@ def run() -> int:
     # Searching freshly imported modules for garbage, then and at the exit, is a tenth of a run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = main()
-    gc.freeze()
+    if "CoolProp" not in sys.modules:  # it would report its own objects as leaks
+        gc.freeze()
     return status
 
 

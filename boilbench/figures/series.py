@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
+from boilbench.figures.data import leave_out, note
 from boilbench.figures.error_bars import MOST_BARS, reach
-from boilbench.figures.style import GREY, literal, series_style
+from boilbench.figures.style import GREY, as_typed, literal, series_style
+from reduction.points.table import point_labels
 from reduction.properties.fluids import fluid_label
 from reduction.sections.base import Output
 from rig.common.frames import cluster_starts, numbers, words
 from rig.common.wording import significant
 
 _SAME_PRESSURE = 0.08  # the weather moves an open pool's pressure by less than this share
-_GAP_FILLS = ("full", "left", "bottom", "right", "top")
+GAP_FILLS = ("full", "left", "bottom", "right", "top")
 _MOST_NAMED_SERIES = 9
 _BARS_ON_A_RAMP = 25
 _PALE = 0.35  # of the full colour
@@ -78,7 +81,7 @@ class Looks:
             for name, own in points.groupby(_surface_names(points), sort=False)
         ]
 
-    def legend(self, points: pd.DataFrame) -> list[Line2D]:
+    def legend(self, points: pd.DataFrame) -> list[Artist]:
         """Each series by name, or where they are many, the surfaces and the gaps apart."""
         series = self.series(points)
         plain = series_style(0) | {"color": GREY}
@@ -87,12 +90,9 @@ class Looks:
         else:
             entries = [(each.label, each.style) for each in self.surface_series(points)]
             gaps = sorted(set(_gaps(points)), reverse=True)
-            if 1 < len(gaps) <= len(_GAP_FILLS):
+            if 1 < len(gaps) <= len(GAP_FILLS):
                 entries += [(_gap_name(gap), plain | self._filling(gap)) for gap in gaps]
-        if (words(points, "branch") == "down").any():
-            entries.append(("falling flux", _falling(plain)))
-        entries += [(why, _STRUCK_OUT) for why in words(points, STRUCK_OUT).unique() if why]
-        return [Line2D([], [], label=label, **style) for label, style in entries]
+        return marks_legend(entries, points)
 
     def of_surface(self, name: str) -> dict[str, Any]:
         known = name in self._surfaces
@@ -102,37 +102,58 @@ class Looks:
         return series_style(self._surfaces.index(surface)) | self._filling(gap)
 
     def _filling(self, gap: float) -> dict[str, Any]:
-        fill = _GAP_FILLS[self._gaps.index(gap) % len(_GAP_FILLS)]
+        fill = GAP_FILLS[self._gaps.index(gap) % len(GAP_FILLS)]
         return {"fillstyle": fill, "markerfacecoloralt": "white", "markersize": 5.5}
+
+
+def marks_legend(entries: list[tuple[str, dict[str, Any]]], points: pd.DataFrame) -> list[Artist]:
+    """The entries, and what `draw_series` adds to the markers of these points."""
+    if (words(points, "branch") == "down").any():
+        entries = [*entries, ("falling flux", _falling(series_style(0) | {"color": GREY}))]
+    entries = entries + [(why, _STRUCK_OUT) for why in words(points, STRUCK_OUT).unique() if why]
+    return [Line2D([], [], label=label, **style) for label, style in entries]
 
 
 def draw_series(axes: Axes, series: Series, x: str, y: str, scales: tuple[float, float]) -> None:
     """Columns `x` and `y` with their 95 % bands. The falling branch is pale."""
-    falling = (words(series.points, "branch") == "down").to_numpy()
-    for rows, style in ((~falling, dict(series.style)), (falling, _falling(series.style))):
-        points = series.points[rows]
-        across, up = numbers(points, x) * scales[0], numbers(points, y) * scales[1]
-        barred = slice(None)
-        if len(series.points) > MOST_BARS:
-            style |= {"markersize": 1.5, "rasterized": True}
-            if rows is falling:  # such small markers show no filling
-                style |= {"alpha": 0.25}
-            barred = slice(None, None, len(points) // _BARS_ON_A_RAMP + 1)
-        # On logarithmic axes a band without an end must run off them.
-        sideways, upright = (
-            reach(points.iloc[barred], Output(name, unit), coverage=1.96, endless=1e3)
-            for name, _, unit in (x.partition("_"), y.partition("_"))
+    points, many = series.points, len(series.points) > MOST_BARS
+    place = np.array([numbers(points, x) * scales[0], numbers(points, y) * scales[1]])
+    # On logarithmic axes a band without an end must run off them.
+    sideways, upright = (
+        scale * reach(points, Output(name, unit), coverage=1.96, endless=1e3)
+        for (name, _, unit), scale in zip((x.partition("_"), y.partition("_")), scales, strict=True)
+    )
+    ends = {"x_lo": place[0] - sideways[0], "x_hi": place[0] + sideways[1]}
+    ends |= {"y_lo": place[1] - upright[0], "y_hi": place[1] + upright[1]}
+    barred = slice(None, None, len(points) // _BARS_ON_A_RAMP + 1 if many else 1)
+    if sideways.any() or upright.any():
+        # One line with gaps in it is drawn far faster than matplotlib's error bars.
+        gap = np.full(len(points), np.nan)
+        across = np.c_[ends["x_lo"], ends["x_hi"], gap, place[0], place[0], gap][barred].ravel()
+        up = np.c_[place[1], place[1], gap, ends["y_lo"], ends["y_hi"], gap][barred].ravel()
+        leave_out(
+            axes.plot(across, up, color=series.style["color"], lw=0.6, solid_capstyle="butt")[0]
         )
-        bars = upright * scales[1], sideways * scales[0]
-        axes.errorbar(
-            across[barred], up[barred], *bars, fmt="none", ecolor=style["color"], elinewidth=0.6
-        )
-        axes.plot(across, up, zorder=3, **style)
-        if (struck := (words(points, STRUCK_OUT) != "").to_numpy()).any():
-            small: dict[str, Any] = (
-                {"markersize": 4, "rasterized": True} if "rasterized" in style else {}
+    small: dict[str, Any] = {"markersize": 1.5, "rasterized": True} if many else {}
+    falling, why = (
+        (words(points, "branch") == "down").to_numpy(),
+        words(points, STRUCK_OUT).to_numpy(),
+    )
+    known = {"point": np.array(point_labels(points)), **ends, "remark": why}
+    pale = _falling(series.style) | (
+        {"alpha": 0.25} if many else {}
+    )  # small markers show no filling
+    for rows, style, branch in ((~falling, series.style, ""), (falling, pale, ", falling flux")):
+        if rows.any():
+            line = axes.plot(*place[:, rows], zorder=3, **style | small)[0]
+            note(
+                line,
+                series=as_typed(series.label) + branch,
+                **{k: v[rows] for k, v in known.items()},
             )
-            axes.plot(across[struck], up[struck], zorder=4, **_STRUCK_OUT | small)
+    if (why != "").any():
+        small |= {"markersize": 4} if many else {}
+        leave_out(axes.plot(*place[:, why != ""], zorder=4, **_STRUCK_OUT | small)[0])
 
 
 def _falling(style: dict[str, Any]) -> dict[str, Any]:

@@ -5,19 +5,28 @@ from __future__ import annotations
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from rig.common.errors import InputError, suggest
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">")
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
 GREY = "#555555"
+SIMULATED = "SIMULATED DATA"
+_FONT, _MOST_SIGNS = "DejaVu Sans", 12
+_UNSEEN = "\N{ZERO WIDTH SPACE}"  # legends hide a label that begins with an underscore
 
 FLUX = r"Heat flux $q$, kW/m$^2$"
 SUPERHEAT = r"Wall superheat $\Delta T$, K"
@@ -26,11 +35,12 @@ ALPHA = r"$\alpha$, kW/(m$^2$ K)"
 
 @dataclass(frozen=True)
 class Captioned:
-    """A figure of a report. `name` is that of its files."""
+    """A figure of a report. `name` is that of its files. A sketch has no data."""
 
     name: str
     caption: str
     figure: Figure
+    has_data: bool = True
 
 
 class _Figure(Figure):
@@ -45,9 +55,7 @@ def new_figure(*, simulated: bool, size: tuple[float, float] = (6.4, 4.2)) -> Fi
     """An empty figure, `size` in inches, stamped where its data are simulated."""
     figure = _Figure(figsize=size, layout="constrained")
     if simulated:
-        figure.suptitle(
-            "SIMULATED DATA", x=0.99, ha="right", color="#A33A00", size=8, weight="bold"
-        )
+        figure.suptitle(SIMULATED, x=0.99, ha="right", color="#A33A00", size=8, weight="bold")
     return figure
 
 
@@ -86,19 +94,62 @@ def add_legend(axes: Axes) -> None:
         axes.legend(fontsize=8.5)
 
 
-def legend_below(figure: Figure, handles: Sequence[Artist]) -> None:
+def legend_below(figure: Figure, handles: Sequence[Artist]) -> Legend | None:
     handles = [handle for handle in handles if handle.get_label()]
-    if len(handles) > 1:
-        longest = max(len(str(handle.get_label())) for handle in handles)
-        columns = max(1, min(len(handles), int(14 * figure.get_figwidth() / (longest + 8))))
-        figure.legend(
-            handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8.5
-        )
+    if len(handles) < 2:
+        return None
+    longest = max(len(str(handle.get_label())) for handle in handles)
+    columns = max(1, min(len(handles), int(14 * figure.get_figwidth() / (longest + 8))))
+    return figure.legend(
+        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8.5
+    )
 
 
 def literal(text: str) -> str:
     """Users' text for a label, safe from being typeset as mathematics or hidden from a legend."""
-    return text.replace("$", r"\$").lstrip("_")
+    return _UNSEEN * text.startswith("_") + text.replace("$", r"\$")
+
+
+def as_typed(label: str) -> str:
+    return label.removeprefix(_UNSEEN).replace(r"\$", "$")
+
+
+def set_font(figure: Figure, name: str | None) -> None:
+    """The default font fills in for signs that this one lacks."""
+    if name is None:
+        return
+    if name not in (known := font_manager.get_font_names()):
+        raise InputError(f"font: '{name}' is not installed. {suggest(name, sorted(known))}")
+    for text in figure.findobj(Text):
+        text.set_fontfamily([name, _FONT])
+
+
+def missing_signs(figure: Figure) -> str | None:
+    """A warning, where a label has signs that its fonts lack."""
+    texts = [text for legend in figure.legends for text in legend.get_texts()]
+    for axes in figure.axes:
+        legend = axes.get_legend()
+        texts += [axes.title, axes.xaxis.label, axes.yaxis.label, *axes.texts]
+        texts += legend.get_texts() if legend else []
+    lacking = dict.fromkeys(
+        sign
+        for text in texts
+        for sign in text.get_text()
+        if not sign.isascii()
+        and not any(ord(sign) in _signs(name) for name in text.get_fontfamily())
+    )
+    if not lacking:
+        return None
+    return (
+        f"The figures' font lacks {' '.join(list(lacking)[:_MOST_SIGNS])}, which come out as "
+        "boxes. Choose a `font` that has them in `boilbench plot` or [[figures]], or other names."
+    )
+
+
+@cache
+def _signs(family: str) -> frozenset[int]:
+    path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+    return frozenset(font_manager.get_font(path).get_charmap())
 
 
 def _plain_log_ticks(axis: Axis, low: float, high: float) -> None:

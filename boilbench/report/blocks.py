@@ -29,10 +29,11 @@ class Formula:
 
 @dataclass(frozen=True)
 class Verbatim:
-    """Text to copy, folded under its title."""
+    """Text to copy, folded under its title. With `file`, it is exported under that name."""
 
     title: str
     text: str
+    file: str = ""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,6 @@ _MOST_LABELS = 12
 def equation(study: ReportedWork) -> Part:
     if (fit := study.fit) is None:
         return Part("Equation")
-    study.warnings.extend(fit.warnings)
     blocks: list[Block] = [Formula(fit.latex_lines, fit.text), Text(fit_tables.describe(fit))]
     if "a column of the table" in fit.legend.values():
         blocks.append(Text("A column enters the equation in the unit that its name states."))
@@ -57,7 +56,7 @@ def equation(study: ReportedWork) -> Part:
             "variable means that the form of the equation does not suit it.",
             residual_figure(fit, study.points),
         ),
-        Verbatim("The equation in LaTeX", fit.latex_block()),
+        Verbatim("The equation in LaTeX", fit.latex_block(), "equation.tex"),
         Verbatim("The equation in Python", fit.python()),
     ]
     return Part("Equation", blocks)
@@ -95,7 +94,10 @@ def literature(study: ReportedWork) -> Part:
         cells = text_cells(["Surface", "Csf", "95 % interval", "mean deviation"], rows)
         blocks.append(TableBlock("csf", "Rohsenow's constant, fitted to each surface.", cells))
     sources = [[score.correlation.name, score.correlation.source] for score in comparison.scores]
-    reasons = [list(entry) for entry in comparison.not_applicable.items()]
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in comparison.not_applicable.items():
+        by_reason.setdefault(reason, []).append(name)
+    reasons = [[", ".join(names), reason] for reason, names in by_reason.items()]
     for name, caption, headers, rows in (
         ("sources", "Sources of the correlations.", ["Correlation", "source"], sources),
         ("not-applicable", "Correlations that do not apply.", ["Correlation", "why"], reasons),

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -36,7 +37,10 @@ def render(title: str, facts: Mapping[str, str], parts: Sequence[Part], *, simul
 
 def figure_bytes(figure: Figure, ending: str, *, tight: bool = False) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.rc_context(_REPEATABLE):
+    with matplotlib.rc_context(_REPEATABLE), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph|Matplotlib currently does not"
+        )  # see missing_signs
         figure.savefig(
             buffer,
             format=ending,

@@ -6,21 +6,39 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from boilbench.figures.agreement import parity_figure
+from boilbench.figures.chosen import chosen_figure
 from boilbench.figures.curves import Beside, boiling_figure
+from boilbench.figures.laws import Law
+from boilbench.figures.options import FigureOptions
 from boilbench.figures.series import by_pool
+from boilbench.figures.style import missing_signs
 from boilbench.report.study import ReportedWork
 from fitting.correlations.correlation import Correlation
 from fitting.correlations.prediction import load_correlation
 from fitting.regression.result import Fit
-from rig.common.errors import InputError
+from rig.common.errors import InputError, warn
 
 
 def plot_curves(
     points: pd.DataFrame, *, fit: Fit | None = None, against: Sequence[str | Correlation] = ()
 ) -> Figure:
-    """q(ΔT) and α(q) with 95 % bands, for points of one fluid at one pressure.
+    """q(ΔT) and α(q) with 95 % bands, as in a report.
 
-    `against` are correlations to draw, or their names.
+    Parameters
+    ----------
+    points : a points table of one fluid at one pressure.
+    fit : a fit to draw through them.
+    against : correlations to draw, or their names.
+
+    Returns
+    -------
+    A matplotlib figure with two panels, in K, kW/m² and kW/(m² K).
+
+    Examples
+    --------
+    >>> points = pd.read_csv("data/campaign.csv").query("p_Pa < 5e4")
+    >>> len(plot_curves(points, against=["cooper"]).axes)
+    2
     """
     study = ReportedWork(points.reset_index(drop=True))
     pools = list(by_pool(study.boiling))
@@ -34,5 +52,49 @@ def plot_curves(
 
 
 def plot_parity(fit: Fit) -> Figure:
-    """Fitted against measured values, with lines of 15, 25 and 35 % deviation."""
+    """Fitted against measured values, with lines of 15, 25 and 35 % deviation.
+
+    Parameters
+    ----------
+    fit : any fit. One that gives α is drawn in α, in kW/(m² K).
+
+    Returns
+    -------
+    A matplotlib figure.
+
+    Examples
+    --------
+    >>> from fitting import fit
+    >>> table = pd.DataFrame({"x": [1.0, 2, 3, 4, 5], "y": [2.0, 4.1, 5.9, 8.2, 9.9]})
+    >>> plot_parity(fit(table, "y = f(x)")).axes[0].get_xlabel()
+    'Measured $y$'
+    """
     return parity_figure(fit, fit.points)
+
+
+def plot_points(
+    points: pd.DataFrame, options: FigureOptions | None = None, *, fit: Fit | None = None
+) -> Figure:
+    """Any quantity against any other, as `boilbench plot` draws it.
+
+    Parameters
+    ----------
+    points : a points table, or any other.
+    options : the axes, series, panels, labels and size. By default, q against ΔT.
+    fit : a fit to draw, beside what the options name.
+
+    Returns
+    -------
+    A matplotlib figure. Points that it cannot show are told of in a `DataWarning`.
+
+    Examples
+    --------
+    >>> points = pd.read_csv("data/campaign.csv")
+    >>> figure = plot_points(points, FigureOptions(y_unit="W/cm^2", panels="p_Pa"))
+    >>> figure.axes[0].get_ylabel()
+    'Heat flux $q$, W/cm²'
+    """
+    figure = chosen_figure(points, options or FigureOptions(), [Law(fit)] if fit else [])
+    if message := missing_signs(figure):
+        warn(message)
+    return figure

@@ -1,28 +1,31 @@
 """The parts that show the measurements themselves."""
 
 import importlib
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from boilbench.figures.curves import Beside, boiling_figure, linear_figure
 from boilbench.figures.gaps import gap_figure
+from boilbench.figures.options import FigureOptions
 from boilbench.figures.series import by_pool
 from boilbench.figures.style import Captioned
 from boilbench.report.blocks import Block, Part, TableBlock, Text
+from boilbench.report.chosen import campaign_figures, draw
 from boilbench.report.study import ReportedWork
 from boilbench.text.points import summary_table
-from fitting.comparison.scores import BOILING
-from fitting.correlations.correlation import Correlation, Subject
 from fitting.correlations.measurements.datasets import Dataset
 from fitting.correlations.measurements.published import PUBLISHED
 from reduction.properties.fluids import canonical_name
 from reduction.sections import KINDS
-from rig.common.errors import InputError
+from rig.common.errors import DataWarning, InputError
 from rig.common.frames import numbers, words
 
-_BEST_CORRELATIONS_DRAWN = 3
 _MOST_POOLS = 12
 _MOST_ROWS_OPEN, _MOST_ROWS = 30, 1000
 _NEAR_PRESSURE = 0.15
@@ -34,12 +37,16 @@ def curves(study: ReportedWork) -> Part:
     if len(pools) > _MOST_POOLS:
         blocks.append(Text(f"Of {len(pools)} fluids and pressures, {_MOST_POOLS} are drawn."))
     for number, (title, pool) in enumerate(pools[:_MOST_POOLS], start=1):
-        beside = Beside(_correlations(study), list(_datasets(study, pool)), study.fit)
+        beside = Beside(study.drawn_correlations, list(_datasets(study, pool)), study.fit)
         caption = f"{title}: the boiling curve, and α against the heat flux."
         if (numbers(pool, "u_q_W_m2") > 0).any():
             caption += " Bars are 95 % bands."
         if beside.correlations:
             caption += " Correlations are drawn at the median conditions, also beyond their range."
+            if abs(np.median(numbers(pool, "dT_sat_K") / numbers(pool, "dT_K")) - 1) > 0.05:
+                caption += (
+                    " They count ΔT from saturation at the pressure, and these points do not."
+                )
         name = "boiling-curve" + (f"-{number}" if len(pools) > 1 else "")
         blocks.append(Captioned(name, caption, boiling_figure(pool, study.looks, beside)))
     if {"q_W_m2", "dT_K"} <= set(study.points):
@@ -59,11 +66,34 @@ def curves(study: ReportedWork) -> Part:
     return Part("Boiling curves", blocks)
 
 
+def chosen(study: ReportedWork, figures: Sequence[FigureOptions]) -> Part:
+    """Those given, and the [[figures]] of each campaign behind the points."""
+    campaigns = [record["campaign"] for record in study.known_records if "campaign" in record]
+    stored = [
+        each for one in campaigns for each in campaign_figures(Path(one["file"]), one["text"])
+    ]
+    blocks: list[Block] = []
+    for number, options in enumerate([*figures, *stored], start=1):
+        with collected_warnings() as told:
+            blocks.append(draw(study.points, options, name=options.name or f"chosen-{number}"))
+        study.warnings.extend(f"Figure '{options.name or number}': {message}" for message in told)
+    return Part("Figures", blocks)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    told: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        yield told
+    told += [str(each.message) for each in caught if each.category is DataWarning]
+
+
 def other_kinds(study: ReportedWork) -> Part:
     """A kind of section that is not a boiling one has a module of figures under its name."""
     blocks: list[Block] = []
     for kind, points in study.points.groupby(words(study.points, "section"), sort=False):
-        if kind in KINDS and not KINDS[str(kind)].needs_pool:
+        if kind in KINDS.built_in and not KINDS[str(kind)].needs_pool:
             blocks += importlib.import_module(f"boilbench.figures.{kind}").figures(points)
     return Part("Results", blocks)
 
@@ -76,14 +106,6 @@ def points(study: ReportedWork) -> Part:
         caption += ", each value ± one standard uncertainty"
     table = TableBlock("points", caption + ".", cells, study.points, folded=count > _MOST_ROWS_OPEN)
     return Part("Points", [table])
-
-
-def _correlations(study: ReportedWork) -> list[Correlation]:
-    """Those that the user named, and the nearest of the rest."""
-    scores = study.comparison.scores if study.comparison else []
-    ranked = [score.correlation for score in scores if score.group == BOILING]
-    others = [c for c in ranked if c.subject != Subject.DATA and c not in study.against]
-    return [*(c for c in study.against if c.gives_alpha), *others[:_BEST_CORRELATIONS_DRAWN]]
 
 
 def _datasets(study: ReportedWork, pool: pd.DataFrame) -> Iterator[Dataset]:

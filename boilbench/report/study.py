@@ -1,5 +1,6 @@
 """What a report is about."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,14 +11,19 @@ import pandas as pd
 
 from boilbench.figures.series import Looks
 from fitting.comparison.ranking import Comparison, compare
-from fitting.correlations.correlation import Correlation
+from fitting.comparison.scores import BOILING
+from fitting.correlations.correlation import Correlation, Subject
 from fitting.correlations.measurements.datasets import Dataset
 from fitting.correlations.registry import CORRELATIONS
 from fitting.regression.result import Fit
+from reduction.bench.as_used import bench_as_used
+from reduction.bench.file import Bench
 from reduction.campaign.campaign import provenance_of
+from reduction.pipeline.calibration import Calibration
 from reduction.points.table import is_simulated, usable
 from rig.common.errors import InputError
 
+_BEST_CORRELATIONS_DRAWN = 3
 _BOILING_COLUMNS = ["q_W_m2", "dT_K", "alpha_W_m2K"]
 
 
@@ -64,3 +70,40 @@ class ReportedWork:
     def records(self) -> dict[Path, dict[str, Any] | None]:
         """How each source was reduced, where that is on record."""
         return {path: provenance_of(path) for path in self.sources}
+
+    @cached_property
+    def known_records(self) -> list[dict[str, Any]]:
+        return [record for record in self.records.values() if record is not None]
+
+    @property
+    def inputs(self) -> list[dict[str, Any]]:
+        return [entry for record in self.known_records for entry in record["inputs"]]
+
+    @property
+    def corrections(self) -> list[dict[str, Any]]:
+        return [each for record in self.known_records for each in record.get("corrections", [])]
+
+    @cached_property
+    def setups(self) -> list[dict[str, Any]]:
+        """The benches as they were used. Older records hold only their files' text."""
+        found = []
+        for path, record in self.records.items():
+            if record is not None and "benches_as_used" in record:
+                found += record["benches_as_used"]
+            elif record is not None:
+                with contextlib.suppress(InputError):  # a table that it names may be elsewhere
+                    benches = [Bench.parse(text, path=path) for text in record["benches"]]
+                    if record["calibration"]:
+                        benches = list(
+                            map(Calibration.parse(record["calibration"]).applied_to, benches)
+                        )
+                    found += map(bench_as_used, benches)
+        return found
+
+    @cached_property
+    def drawn_correlations(self) -> list[Correlation]:
+        """Those that the user named, and the nearest of the rest."""
+        scores = self.comparison.scores if self.comparison else []
+        ranked = [score.correlation for score in scores if score.group == BOILING]
+        others = [c for c in ranked if c.subject != Subject.DATA and c not in self.against]
+        return [*(c for c in self.against if c.gives_alpha), *others[:_BEST_CORRELATIONS_DRAWN]]

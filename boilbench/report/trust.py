@@ -1,5 +1,6 @@
 """The parts that say how far to trust the results: budget, warnings and provenance."""
 
+import difflib
 from pathlib import Path
 from typing import Any
 
@@ -7,26 +8,33 @@ import pandas as pd
 
 from boilbench.figures.budget import budget_figure
 from boilbench.figures.style import Captioned
-from boilbench.report.blocks import Block, Bullets, Part, TableBlock, Text, Verbatim, text_cells
+from boilbench.report.blocks import Block, Part, TableBlock, Text, Verbatim, text_cells
 from boilbench.report.study import ReportedWork
+from boilbench.report.uncertainty_table import uncertainty_table
 from reduction.pipeline.checks import explain_flags
+from reduction.points.runaways import describe_runaways
 from reduction.properties.fluids.line import PROPERTIES
 from reduction.uncertainty.budget import parse_budget
 from rig.common.frames import numbers, words
 from rig.common.output import file_hash
 from rig.common.version import __version__
-from rig.common.wording import counted
+from rig.common.wording import counted, first_few
 
 _MOST_INPUTS_LISTED = 10
 
 
-def budget(study: ReportedWork) -> Part:
-    cells = words(study.points, "budget")
+def budget_shares(points: pd.DataFrame) -> pd.DataFrame:
+    """A row for each point that has a budget, and a column for each input, the largest first."""
+    cells = words(points, "budget")
     cells = cells[cells != ""]
     shares = pd.DataFrame(map(parse_budget, cells), index=cells.index).fillna(0)
-    if shares.empty:
-        return Part("Uncertainty")
-    shares = shares[shares.mean().sort_values(ascending=False, kind="stable").index]
+    return shares[shares.mean().sort_values(ascending=False, kind="stable").index]
+
+
+def budget(study: ReportedWork) -> Part:
+    table: list[Block] = list(filter(None, [uncertainty_table(study)]))
+    if (shares := budget_shares(study.points)).empty:
+        return Part("Uncertainty", table)
     largest = shares.idxmax(axis=1).value_counts()
     rows = [
         [str(label), f"{share.mean():.0%}", f"{share.max():.0%}", str(largest.get(label, 0))]
@@ -44,6 +52,7 @@ def budget(study: ReportedWork) -> Part:
     return Part(
         "Uncertainty",
         [
+            *table,
             Text(introduction),
             Captioned(
                 "budget",
@@ -56,8 +65,8 @@ def budget(study: ReportedWork) -> Part:
     )
 
 
-def warnings(study: ReportedWork) -> Part:
-    """Make this part last, since the others add to the study's warnings."""
+def warnings(study: ReportedWork) -> list[str]:
+    """The weightiest first. Ask for them last, since the parts add to the study's."""
     details: dict[str, list[str]] = {}
     remarks = []
     for path, record in study.records.items():
@@ -71,8 +80,18 @@ def warnings(study: ReportedWork) -> Part:
         for flag, particulars in record["details"].items():
             details.setdefault(flag, []).extend(particulars)
     flags = [t for t in explain_flags(study.points, details) if not t.startswith("simulated")]
-    items = list(dict.fromkeys([*flags, *remarks, *study.warnings]))
-    return Part("Warnings", [Bullets(items, alarming=True) if items else Text("There are none.")])
+    alarmed = [
+        Path(e["file"]).stem
+        for e in study.inputs
+        if any(each["kind"] == "alarm" for each in e.get("events", []))
+    ]
+    alarms = [f"An alarm sounded in {first_few(alarmed, 5)}. See the table of events."] * bool(
+        alarmed
+    )
+    of_fit = study.fit.warnings if study.fit else []
+    weighty = [*describe_runaways(study.points), *alarms, *remarks, *of_fit, *flags]
+    # The fit and the comparison each tell of flagged points again.
+    return [text for text in dict.fromkeys([*weighty, *study.warnings]) if '"flags != ' not in text]
 
 
 def provenance(study: ReportedWork) -> Part:
@@ -103,9 +122,30 @@ def provenance(study: ReportedWork) -> Part:
     if rows:
         cells = text_cells(["Fluid", "property", "source"], rows)
         blocks.append(TableBlock("properties", "Sources of the properties.", cells, folded=True))
-    blocks += [Verbatim(_bench_title(*names), text) for text, names in inputs_by_bench.items()]
+    blocks += _bench_files(inputs_by_bench)
+    blocks += [
+        Verbatim("Campaign file", r["campaign"]["text"])
+        for r in study.known_records
+        if "campaign" in r
+    ]
     blocks += [Verbatim("Calibration", text) for text in dict.fromkeys(calibrations) if text]
     return Part("Provenance", blocks)
+
+
+def _bench_files(inputs_by_bench: dict[str, list[str]]) -> list[Block]:
+    """The first whole. Of those that are much like it, only the lines that differ."""
+    blocks: list[Block] = []
+    first = next(iter(inputs_by_bench), "").splitlines()
+    for text, names in inputs_by_bench.items():
+        lines = list(difflib.unified_diff(first, text.splitlines(), n=0, lineterm=""))[2:]
+        changes = [line for line in lines if not line.startswith("@@")]
+        if blocks and 0 < len(changes) < len(first):
+            blocks.append(
+                Verbatim(f"{_bench_title(*names)}, against the first", "\n".join(changes))
+            )
+        else:
+            blocks.append(Verbatim(_bench_title(*names), text))
+    return blocks
 
 
 def _bench_title(first: str, *others: str) -> str:

@@ -5,9 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from boilbench.figures.options import FigureOptions
+from boilbench.figures.style import Captioned, missing_signs
 from boilbench.report import equation, features, files, page, results, trust
-from boilbench.report.blocks import Bullets
+from boilbench.report.blocks import Bullets, Part, Text
+from boilbench.report.experiment import experiment
+from boilbench.report.methods import methods
+from boilbench.report.references import Bibliography
 from boilbench.report.study import ReportedWork
+from boilbench.report.summary import summary, symbols
 from fitting.correlations.correlation import Correlation
 from fitting.correlations.measurements.datasets import Dataset
 from fitting.regression.result import Fit
@@ -38,11 +44,35 @@ def write_report(
     title: str | None = None,
     export_to: str | Path | None = None,
     force: bool = False,
+    figures: Sequence[FigureOptions] = (),
 ) -> list[str]:
-    """Write one HTML file that needs nothing else, and give the warnings that it holds.
+    """Write one HTML file that needs nothing else, and prints whole.
 
-    `fit` is a fit of these same points. `reference` names the surface that the others are held
-    against, and `sources` are the files that the points were read from.
+    Parameters
+    ----------
+    points : a points table, or any table if there is a `fit`.
+    path : the report, ending in .html.
+    fit : a fit of these same points.
+    against, literature : correlations and published points to draw and rank.
+    reference : the surface that the others are held against.
+    sources : the tables or campaign files that the points were read from. Their provenance gives
+        the bench, the methods, the dates, the corrections and a campaign's own figures.
+    title : the heading; by default the campaign's, or one made from the points.
+    export_to : a folder for the figures with their data, the tables and the references.
+    force : whether to replace files.
+    figures : further figures.
+
+    Returns
+    -------
+    The warnings that the report holds, the weightiest first.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from fitting import fit
+    >>> table = pd.DataFrame({"x": [1.0, 2, 3, 4, 5], "y": [2.0, 4.1, 5.9, 8.2, 9.9]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     warnings = write_report(table, f"{folder}/report.html", fit=fit(table, "y = f(x)"))
     """
     path = Path(path)
     check_report_path(path, force=force)
@@ -59,7 +89,11 @@ def write_report(
     study = ReportedWork(
         points, fit, against, literature, reference, [Path(each) for each in sources]
     )
+    works = Bibliography()
     parts = [
+        experiment(study),
+        methods(study, works),
+        results.chosen(study, figures),
         results.curves(study),
         results.other_kinds(study),
         features.features(study),
@@ -67,15 +101,13 @@ def write_report(
         equation.literature(study),
         trust.budget(study),
     ]
-    listed = trust.warnings(study)
-    parts = [
-        part
-        for part in [*parts, listed, results.points(study), trust.provenance(study)]
-        if part.blocks
-    ]
-    warnings = [
-        item for block in listed.blocks if isinstance(block, Bullets) for item in block.items
-    ]
+    drawn = [block for part in parts for block in part.blocks if isinstance(block, Captioned)]
+    study.warnings.extend(filter(None, (missing_signs(each.figure) for each in drawn)))
+    warnings = trust.warnings(study)
+    listed = Bullets(warnings, alarming=True) if warnings else Text("There are none.")
+    parts = [summary(study, warnings), *parts, Part("Warnings", [listed]), symbols(study)]
+    parts += [works.part(), results.points(study), trust.provenance(study)]
+    parts = [part for part in parts if part.blocks]
     html = page.render(
         title or _title(study), _facts(study, len(warnings)), parts, simulated=study.simulated
     )
@@ -94,6 +126,9 @@ def check_report_path(path: Path, *, force: bool) -> None:
 
 
 def _title(study: ReportedWork) -> str:
+    for record in study.known_records:
+        if named := record.get("campaign", {}).get("title"):
+            return str(named).removeprefix("SIMULATED: ")
     fluids = [fluid_label(name) for name in words(study.points, "fluid").unique() if name]
     if "dT_K" in study.points and fluids:
         return f"Pool boiling of {', '.join(fluids)}"

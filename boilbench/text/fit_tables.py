@@ -21,7 +21,7 @@ _CASES = {
     "held_out_point": "a point left out",
     "held_out_surface": "a surface left out",
 }
-_INTERVALS = {
+INTERVALS = {
     "independent": "treat the points as independent",
     "clustered": "are clustered by run",
     "bootstrap": "come from a bootstrap over runs",
@@ -32,7 +32,7 @@ def describe(fit: Fit) -> str:
     """The points, the method, the intervals and R², in a paragraph."""
     points = f"{fit.n} SIMULATED points" if fit.simulated else f"{fit.n} points"
     runs = f" of {counted(fit.runs, 'run(s)')}" if fit.runs < fit.n else ""
-    intervals = _INTERVALS[fit.intervals].replace(
+    intervals = INTERVALS[fit.intervals].replace(
         "over runs", "over runs" if runs else "over points"
     )
     scale = " on logarithms" if fit.equation.logarithmic else ""

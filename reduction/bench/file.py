@@ -87,7 +87,7 @@ class Bench(Wiring):
         if self.fluid:
             saturation(self.fluid, pressure=pressure.value)
         if isinstance(self.pool.pressure, Quantity) and not pressure.u:
-            pressure = Quantity(pressure.value, self.pool.pressure.u)
+            pressure = Quantity(pressure.value, self.pool.pressure.u, pressure.unit)
         return self.model_copy(update={"pool": self.pool.model_copy(update={"pressure": pressure})})
 
     def named_files(self) -> Iterator[Path]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from reduction.bench.as_used import bench_as_used
 from reduction.pipeline.batch import Batch
 from reduction.points.record import HEADING, load_record, provenance_path
 from reduction.points.table import write_points
@@ -50,6 +52,7 @@ def read_provenance(points_path: Path) -> dict[str, Any] | None:
 def describe(batch: Batch) -> dict[str, Any]:
     """The record, but for what it says of the file that the points were written to."""
     benches = list(dict.fromkeys(each.bench.text for each in batch.inputs))
+    used = [json.dumps(bench_as_used(each.bench)) for each in batch.inputs]
     fluids = sorted({each.bench.fluid for each in batch.inputs} - {""})
     named = {pair for each in batch.inputs for pair in each.named_files.items()}
     return {
@@ -58,6 +61,9 @@ def describe(batch: Batch) -> dict[str, Any]:
             {
                 "file": each.path.as_posix(),
                 "sha256": each.sha256,
+                "run": getattr(each, "name", None)
+                or next(iter(each.reduction.points.get("run", [])), each.path.stem),
+                "started_utc_s": each.started if math.isfinite(each.started) else None,
                 "bench": benches.index(each.bench.text),
                 "windows": each.reduction.windows.method,
                 "points": len(each.reduction.points),
@@ -67,6 +73,7 @@ def describe(batch: Batch) -> dict[str, Any]:
         ],
         "failures": {path.as_posix(): reason for path, reason in batch.failures.items()},
         "benches": benches,
+        "benches_as_used": [json.loads(text) for text in dict.fromkeys(used)],
         "named_files": {path.name: sha256 for path, sha256 in sorted(named)},
         "calibration": batch.calibration.text if batch.calibration else None,
         "table_options": batch.options.model_dump(mode="json", exclude_defaults=True, fallback=str)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +69,7 @@ class Quantity:
 
     value: float
     u: float = 0.0
+    unit: str = field(default="", compare=False, repr=False)  # where it was read from text
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ def parse_quantity(text: str | float, unit: str, *, difference: bool = False) ->
         raise InputError(f"the uncertainty in '{text}' is negative.")
     if not (math.isfinite(value) and math.isfinite(u)):
         raise InputError(f"'{text}' is too large.")
-    return Quantity(value, u)
+    return Quantity(value, u, unit)
 
 
 def split_number(text: str) -> tuple[float, str]:

@@ -1,0 +1,130 @@
+"""`boilbench plot`: a figure of the user's choice, with its data beside it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from boilbench.cli.options.arguments import Force, expand_wildcards, key_values
+from boilbench.cli.options.table import reads_tables
+from boilbench.text.console import tell
+from rig.common.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from rig.tables import TableOptions
+
+
+def _text(metavar: str, meaning: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=meaning)
+
+
+_One, _Several = str | None, list[str] | None
+
+
+@reads_tables
+def command(
+    points: Annotated[list[Path], typer.Argument(help="Points tables, or a campaign file.")],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", help="A .pdf, .svg or .png; or a folder for [[figures]]."),
+    ],
+    x: Annotated[
+        _One, _text("QUANTITY", "A column, group or expression; dT_K by default.", "--x", "-x")
+    ] = None,
+    y: Annotated[_One, _text("QUANTITY", "Likewise; q_W_m2 by default.", "--y", "-y")] = None,
+    where: Annotated[
+        _Several, _text("CONDITION", "Which points, as in fit. May be repeated.")
+    ] = None,
+    series: Annotated[_Several, _text("COLUMN", "Sets the marker; a second, its filling.")] = None,
+    panels: Annotated[_One, _text("COLUMN", "A panel for each of its values.")] = None,
+    log: Annotated[_One, _text("AXES", "Logarithmic axes: x, y, xy or none.")] = None,
+    x_unit: Annotated[_One, _text("UNIT", "Such as W/cm^2.")] = None,
+    y_unit: Annotated[_One, _text("UNIT", "Likewise.")] = None,
+    x_limits: Annotated[_One, _text("LOW..HIGH", "In that unit, or each with its own.")] = None,
+    y_limits: Annotated[_One, _text("LOW..HIGH", "Likewise.")] = None,
+    x_label: Annotated[_One, _text("TEXT", "The unit is added.")] = None,
+    y_label: Annotated[_One, _text("TEXT", "Likewise.")] = None,
+    title: Annotated[_One, _text("TEXT", "Above the axes.")] = None,
+    label: Annotated[
+        _Several, _text("OLD=NEW", "Renames a series or panel. May be repeated.")
+    ] = None,
+    width: Annotated[_One, _text("SIZE", "single, one-and-half, double, or a length.")] = None,
+    height: Annotated[_One, _text("LENGTH", "Such as 70mm.")] = None,
+    font: Annotated[_One, _text("NAME", "An installed font, for other scripts.")] = None,
+    bars: Annotated[bool | None, typer.Option(help="Draw the 95 % bands.")] = None,
+    model: Annotated[
+        _One, _text("MODEL", "Fit this to the chosen points, and draw it.", "--model", "-m")
+    ] = None,
+    against: Annotated[
+        _Several, _text("NAME", "A correlation or saved fit. May be repeated.")
+    ] = None,
+    figure: Annotated[_One, _text("NAME", "Start from this one of the campaign's figures.")] = None,
+    force: Force = False,
+    *,
+    table_options: "TableOptions",
+) -> None:
+    """Draw any quantity against any other, for a paper."""
+    from boilbench.cli.inputs import load_points
+    from boilbench.figures.options import FigureOptions
+    from boilbench.report.chosen import campaign_figures, draw
+    from boilbench.report.files import ENDINGS, export_figures
+    from reduction.points.table import is_campaign_file
+    from rig.common.settings import validate
+
+    given: dict[str, Any] = {"x": x, "y": y, "where": where, "series": series, "panels": panels}
+    given |= {
+        "log": log,
+        "x_unit": x_unit,
+        "y_unit": y_unit,
+        "x_label": x_label,
+        "y_label": y_label,
+    }
+    given |= {
+        "x_limits": x_limits and x_limits.split(".."),
+        "y_limits": y_limits and y_limits.split(".."),
+    }
+    given |= {
+        "title": title,
+        "labels": label and key_values(label),
+        "width": width,
+        "height": height,
+    }
+    given |= {"font": font, "bars": bars, "model": model, "against": against}
+    given = {key: value for key, value in given.items() if value is not None}
+
+    files, ending = expand_wildcards(points), output.suffix.lower()[1:]
+    if ending and ending not in ENDINGS:
+        raise InputError(f"{output} must end in .pdf, .svg or .png, or be a folder.")
+    stored = {
+        each.name: each
+        for file in files
+        if is_campaign_file(file)
+        for each in campaign_figures(file)
+    }
+    if figure is not None and figure not in stored:
+        raise InputError(f"The campaign has no figure '{figure}'. {suggest(figure, stored)}")
+    if not (ending or stored):
+        raise InputError(f"Only [[figures]] of a campaign go to a folder. Write -o {output}.pdf.")
+    bases = [stored[figure]] if figure else [FigureOptions()] if ending else list(stored.values())
+    given |= {"name": ""} if ending else {}
+    chosen = [validate(FigureOptions, dict(base) | given, "plot") for base in bases]
+    labels = [
+        name
+        for each in chosen
+        for name in (*(each.series or ()), each.panels or "")
+        if "_" not in name
+    ]
+    table = load_points(files, table_options, labels=list(filter(None, labels)))
+    figures = [draw(table, each, name=each.name or output.stem) for each in chosen]
+    written = export_figures(
+        figures,
+        output.parent if ending else output,
+        [output.suffix[1:]] if ending else ENDINGS,
+        force=force,
+        sources=files,
+    )
+    tell(
+        f"Wrote {' and '.join(map(str, written))}."
+        if ending
+        else f"Wrote {len(written)} files to {output}."
+    )

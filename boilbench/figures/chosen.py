@@ -1,0 +1,237 @@
+"""A figure whose axes, series, panels and lines are the user's choice."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from boilbench.figures.laws import Law, draw_law, laws_of, style_of
+from boilbench.figures.options import FigureOptions
+from boilbench.figures.quantities import AxisQuantity, split_column, unit_text
+from boilbench.figures.series import GAP_FILLS, STRUCK_OUT, Series, draw_series, marks_legend
+from boilbench.figures.style import (
+    GREY,
+    dress,
+    legend_below,
+    literal,
+    new_figure,
+    series_style,
+    set_font,
+)
+from fitting.model.names import Names
+from fitting.regression.selection import meets
+from reduction.points.table import is_simulated, usable
+from rig.common.errors import InputError, suggest, warn
+from rig.common.frames import clusters, numbers, words
+from rig.common.units import conversion
+from rig.common.wording import counted, significant
+
+_MOST_PANELS, _MOST_SERIES = 12, 36
+_SAME_SETTING = 0.08  # a measured pressure or gap scatters by less than this share
+_WIDE = 5.0  # an axis over this ratio is logarithmic, unless the user says otherwise
+_INCH = 0.0254
+
+
+def chosen_figure(points: pd.DataFrame, options: FigureOptions, laws: Sequence[Law] = ()) -> Figure:
+    """`laws` are drawn beside those that the options name."""
+    points = _selected(points.reset_index(drop=True), options)
+    x = _axis("x", options.x, points, options.x_unit, options.x_label)
+    y = _axis("y", options.y, points, options.y_unit, options.y_label)
+    laws, left_out = laws_of(points, options, laws)
+    points = points.assign(**{STRUCK_OUT: np.where(left_out, "left out of the fit", "")})
+    points, log = _placed(points, x, y, options)
+    marks = _Marks(points, options)
+    panels = list(_panels(points, options))
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    rows = -(-len(panels) // columns)
+    width, height = (length / _INCH for length in options.size(rows, columns))
+    figure = new_figure(simulated=is_simulated(points), size=(width, height))
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    drawn: dict[str, Artist] = {}
+    for axes, (title, own) in zip(grid, panels, strict=False):
+        axes.set_title(literal(title), fontsize=9)
+        for series in marks.series(own):
+            draw_series(axes, series, "~x", "~y", (1, 1))
+            for index, law in enumerate(laws):
+                style = style_of(law, index, series.style["color"])
+                if line := draw_law(axes, law, series, x, y, style):
+                    drawn.setdefault(law.title, line)
+    for law in laws:
+        if law.title not in drawn:
+            warn(f"{law.title} is not drawn: it gives no {options.y} for these points.")
+    _dress_all(grid, len(panels), columns, x, y, log, options)
+    legend = legend_below(figure, [*marks.legend(), *drawn.values()])
+    set_font(figure, options.font)
+    if legend is not None and options.height is None:
+        with warnings.catch_warnings(action="ignore"):  # of signs that the font lacks, told later
+            figure.set_figheight(height + legend.get_window_extent().height / figure.dpi)
+    return figure
+
+
+def _selected(points: pd.DataFrame, options: FigureOptions) -> pd.DataFrame:
+    chosen = np.ones(len(points), bool)
+    for condition in options.where:
+        chosen &= meets(points, condition, Names(list(map(str, points))))
+    kept, reasons = usable(points[chosen])
+    for reason, labels in reasons.items():
+        warn(f"{counted(len(labels), 'point(s)')} not drawn: {reason}.")
+    if kept.empty:
+        raise InputError("No usable point meets the figure's conditions.")
+    return kept.reset_index(drop=True)
+
+
+def _axis(
+    key: str, text: str, points: pd.DataFrame, unit: str | None, label: str | None
+) -> AxisQuantity:
+    try:
+        return AxisQuantity.read(text, points, unit, label)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _placed(
+    points: pd.DataFrame, x: AxisQuantity, y: AxisQuantity, options: FigureOptions
+) -> tuple[pd.DataFrame, str]:
+    """The points that have a place, with it in columns ~x and ~y; and the logarithmic axes."""
+    log, shown, columns = "", np.ones(len(points), bool), {}
+    for key, quantity in (("x", x), ("y", y)):
+        values = columns[f"~{key}"] = quantity.values(points)
+        known = values[np.isfinite(values)]
+        wide = len(known) and known.min() > 0 and known.max() > _WIDE * known.min()
+        log += key * bool(wide if options.log is None else key in options.log)
+        shown &= np.isfinite(values) & ((values > 0) | (key not in log))
+        below, above = quantity.band(points) * options.bars
+        columns |= {f"~{key}_lo": values - below, f"~{key}_hi": values + above}
+    if not shown.any():
+        raise InputError(f"No point has both {options.x} and {options.y}, or none above zero.")
+    if not shown.all():
+        warn(
+            f"{counted(int((~shown).sum()), 'point(s)')} not drawn, for want of {options.x} or "
+            f"{options.y}{', or of a value above zero' if log else ''}. An open pool has no gap."
+        )
+    return points.assign(**columns)[shown], log
+
+
+def _labels(points: pd.DataFrame, column: str, options: FigureOptions) -> "pd.Categorical[str]":
+    """Each point's value in words, in order. Numbers that only scatter count as one."""
+    if column not in points:
+        raise InputError(
+            f"The points have no column '{column}'. {suggest(column, map(str, points))}"
+        )
+    stem, own, shown = split_column(column)
+    if own and pd.api.types.is_numeric_dtype(points[column]):
+        values = pd.Series(numbers(points, column) * conversion(own, shown).scale)
+        typical = values.groupby(clusters(values.to_numpy(), _SAME_SETTING)).transform("median")
+        absent = "open pool" if stem == "gap" else f"no {stem}"
+        head = "" if stem == "p" else stem.replace("_", " ") + " "
+        names = {
+            value: f"{head}{significant(value, 3):g} {unit_text(shown)}"
+            for value in sorted(typical.dropna())
+        }
+        cells, order = typical.map(names).fillna(absent), [absent, *names.values()]
+    else:
+        cells = words(points, column).replace("", f"no {column}")
+        order = list(cells)
+    renamed = [options.labels.get(cell, cell) for cell in cells]
+    ordered = dict.fromkeys(options.labels.get(cell, cell) for cell in order)
+    return pd.Categorical(renamed, list(ordered)).remove_unused_categories()
+
+
+def _panels(points: pd.DataFrame, options: FigureOptions) -> Iterator[tuple[str, pd.DataFrame]]:
+    if options.panels is None:
+        yield options.title, points
+        return
+    labels = _labels(points, options.panels, options)
+    if len(labels.categories) > _MOST_PANELS:
+        raise InputError(
+            f"panels: {options.panels} has {len(labels.categories)} values, and the most is "
+            f"{_MOST_PANELS}. Choose fewer points with `where`."
+        )
+    for label in labels.categories:
+        yield ", ".join(filter(None, [options.title, label])), points[labels == label]
+
+
+class _Marks:
+    """The series of a figure, which look the same in each of its panels."""
+
+    def __init__(self, points: pd.DataFrame, options: FigureOptions) -> None:
+        columns = options.series
+        if columns is None:
+            others = ["surface", "gap_m", "fluid", "p_Pa"]
+            others = [
+                name
+                for name in others
+                if name in points and name not in (options.panels, options.x)
+            ]
+            varied = [name for name in others if len(_labels(points, name, options).categories) > 1]
+            columns = tuple(varied[:2])
+            if varied[2:]:
+                warn(
+                    f"Points of different {varied[2]} look alike. Part them with `panels` or "
+                    "`where`."
+                )
+        self._points, labels = points, [_labels(points, name, options) for name in columns]
+        self._labels = [pd.Series(each, index=points.index) for each in labels]
+        for name, each, most in zip(columns, labels, (_MOST_SERIES, len(GAP_FILLS)), strict=False):
+            if len(each.categories) > most:
+                raise InputError(
+                    f"series: {name} has {len(each.categories)} values, and {most} can be told "
+                    "apart there. Use `panels` or `where`."
+                )
+
+    def series(self, points: pd.DataFrame) -> Iterator[Series]:
+        if not self._labels:
+            yield Series("measured", points, self._style(0, 0))
+            return
+        keys = [labels[points.index].cat.codes for labels in self._labels]
+        for codes, own in points.groupby(keys):
+            names = [
+                each.cat.categories[code] for each, code in zip(self._labels, codes, strict=True)
+            ]
+            yield Series(literal(", ".join(names)), own, self._style(*codes))  # type: ignore[arg-type]
+
+    def legend(self) -> list[Artist]:
+        entries = []
+        for place, labels in enumerate(self._labels):
+            for code, name in enumerate(labels.cat.categories):
+                style = self._style(0, code) | {"color": GREY} if place else self._style(code)
+                entries.append((literal(name), style))
+        return marks_legend(entries or [("measured", self._style(0))], self._points)
+
+    def _style(self, marker: int, filling: int = 0) -> dict[str, Any]:
+        return series_style(marker) | {
+            "fillstyle": GAP_FILLS[filling],
+            "markerfacecoloralt": "white",
+        }
+
+
+def _dress_all(
+    grid: Sequence[Axes],
+    used: int,
+    columns: int,
+    x: AxisQuantity,
+    y: AxisQuantity,
+    log: str,
+    options: FigureOptions,
+) -> None:
+    first = grid[0]
+    for key, quantity, given in (("x", x, options.x_limits), ("y", y, options.y_limits)):
+        first.set(**{f"{key}scale": "log" if key in log else "linear"})
+        if given is not None:
+            low, high = map(quantity.limit, given)
+            if not (np.isfinite([low, high]).all() and low < high) or (key in log and low <= 0):
+                raise InputError(
+                    f"{key}_limits must rise, and on a logarithmic axis start above 0."
+                )
+            first.set(**{f"{key}lim": (low, high)})
+    for index, axes in enumerate(grid[:used]):
+        lowest = index + columns >= used
+        dress(axes, x.label * lowest, y.label * (index % columns == 0), log=log)
+        axes.tick_params(labelbottom=lowest)
+    for axes in grid[used:]:
+        axes.remove()

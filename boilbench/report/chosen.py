@@ -1,0 +1,36 @@
+"""The figures that the user has chosen, in a campaign file or otherwise."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from boilbench.figures.chosen import chosen_figure
+from boilbench.figures.options import FigureOptions, read_figures
+from boilbench.figures.style import Captioned
+from rig.common.errors import InputError
+from rig.common.text import read_text
+from rig.wiring.bench import parse_toml
+
+
+def campaign_figures(path: Path, text: str | None = None) -> list[FigureOptions]:
+    """Its [[figures]]. A saved fit that one names is looked for beside the campaign file."""
+    tables = parse_toml(read_text(path) if text is None else text, str(path)).get("figures", [])
+    if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+        raise InputError(f"{path}: begin each figure with [[figures]], in double brackets.")
+    return [
+        figure.model_copy(update={"against": tuple(_beside(path, name) for name in figure.against)})
+        for figure in read_figures(tables, str(path))
+    ]
+
+
+def _beside(campaign: Path, name: str) -> str:
+    return str(campaign.parent / name) if name.lower().endswith(".json") else name
+
+
+def draw(points: pd.DataFrame, options: FigureOptions, *, name: str) -> Captioned:
+    try:
+        figure = chosen_figure(points, options)
+    except InputError as error:
+        raise InputError(f"{options.name}: {error}" if options.name else str(error)) from None
+    where = f", where {' and '.join(options.where)}" if options.where else ""
+    return Captioned(name, options.caption or f"{options.y} against {options.x}{where}.", figure)

@@ -1,0 +1,162 @@
+"""The report's first half page, in plain words, and its list of symbols."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from boilbench.figures.series import by_pool
+from boilbench.report.blocks import Block, Bullets, Formula, Part, TableBlock, Text, text_cells
+from boilbench.report.experiment import run_dates, span
+from boilbench.report.study import ReportedWork
+from boilbench.report.trust import budget_shares
+from fitting.model.groups import BUILT_IN
+from fitting.model.groups.symbols import SYMBOLS
+from fitting.regression.result import Fit
+from reduction.points.table import usable
+from reduction.properties.fluids import fluid_label
+from rig.common.frames import numbers, words
+from rig.common.wording import counted, listed
+
+_DOUBTS, _LONGEST_DOUBT = 3, 230
+_OF_BOILING = {
+    "q": "heat flux, W/m²",
+    "ΔT": "wall superheat, K",
+    "α": "heat transfer coefficient q/ΔT, W/(m² K)",
+    "p": "absolute pressure, Pa",
+}
+# Letters in the groups' definitions that are spelt otherwise in models.
+_LETTERS = {"α": "alpha", "ΔT": "dT", "δ": "delta", "σ": "sigma", "λe": "k_eff", "λl": "k_l"}
+_LETTERS |= {
+    "ρl": "rho_l",
+    "ρv": "rho_v",
+    "μl": "mu_l",
+    "νl": "nu_l",
+    "cp": "cp_l",
+    "β": "beta_l",
+    "Ts": "T_sat",
+}
+
+
+def summary(study: ReportedWork, warnings: Sequence[str]) -> Part:
+    """`warnings` are in the order of their weight."""
+    blocks: list[Block] = [Text(" ".join(_measured(study)))]
+    if (fit := study.fit) is not None:
+        blocks += [Formula(fit.latex_lines, fit.text), Text(" ".join(_how_well(study, fit)))]
+    weighty = [text for text in warnings if not text.startswith("These points are simulated")]
+    if doubts := [*map(_shortened, weighty), *_standing_limits(study)][:_DOUBTS]:
+        more = (
+            f" All {len(warnings)} warnings stand under Warnings."
+            if len(warnings) > _DOUBTS
+            else ""
+        )
+        blocks += [
+            Text("What is most in doubt:"),
+            Bullets(doubts),
+            *([Text(more)] if more else []),
+        ]
+    return Part("Summary", blocks)
+
+
+def _measured(study: ReportedWork) -> Iterator[str]:
+    points, boiling = study.points, study.boiling
+    runs = words(points, "run").replace("", None).nunique()
+    days = sorted(set(run_dates(study).values()))
+    count = counted(len(points), "simulated point(s)" if study.simulated else "point(s)")
+    when = (f", from {days[0]} to {days[-1]}" if days[1:] else f", on {days[0]}") if days else ""
+    yield f"This report holds {count}" + f" of {counted(runs, 'run(s)')}" * bool(runs) + f"{when}."
+    if unusable := len(points) - len(usable(points)[0]):
+        yield f"Of these, {unusable} cannot be used."
+    if boiling.empty:
+        return
+    fluids = listed(fluid_label(name) or "A liquid" for name in words(boiling, "fluid").unique())
+    surfaces = counted(words(boiling, "surface").nunique(), "surface(s)")
+    pressure, gaps = span(numbers(boiling, "p_Pa"), 1e-3), span(numbers(boiling, "gap_m"), 1e3)
+    where = [f" at {pressure} kPa" * bool(pressure)]
+    if gaps:
+        open_too = " and in the open pool" * bool((~(numbers(boiling, "gap_m") > 0)).any())
+        where.append(f", in gaps of {gaps} mm{open_too}")
+    yield f"{fluids} boiled on {surfaces}{''.join(where)}."
+    q, dT, alpha = (
+        span(boiling[name], scale)
+        for name, scale in (("q_W_m2", 1e-3), ("dT_K", 1), ("alpha_W_m2K", 1e-3))
+    )
+    yield f"Heat fluxes of {q} kW/m² gave superheats of {dT} K, and α of {alpha} kW/(m² K)."
+    if study.fit is None:
+        yield from _nearest(study)
+
+
+def _how_well(study: ReportedWork, fit: Fit) -> Iterator[str]:
+    errors, what = (fit.alpha_errors, "α") if fit.alpha_errors else (fit.errors, fit.response)
+    fitted, measured = (
+        ("alpha_fitted_W_m2K", "alpha_W_m2K") if fit.alpha_errors else ("fitted", "measured")
+    )
+    most = 100 * (fit.points[fitted] / fit.points[measured] - 1).abs().quantile(0.95)
+    yield (
+        f"This equation gives {what} of the {fit.n} points fitted to "
+        f"{errors['fitted'].mape_percent:.1f} % on average, and 95 % of them to within {most:.1f} "
+        "%."
+    )
+    for unit in ("run", "point", "surface"):
+        if (unseen := errors.get(f"held_out_{unit}")) is not None and unseen.n:
+            yield f"A {unit} that it has not seen is predicted to {unseen.mape_percent:.1f} %."
+    yield from _nearest(study)
+
+
+def _nearest(study: ReportedWork) -> Iterator[str]:
+    scores = study.comparison.scores if study.comparison else []
+    if best := next((s for s in scores if s.correlation in study.drawn_correlations), None):
+        found, where = (best.inside, "in") if best.inside.n else (best.outside, "outside")
+        yield (
+            f"Of the correlations, {best.correlation.title} comes nearest: "
+            f"{found.mape_percent:.0f} % on {counted(found.n, 'point(s)')} {where} its range."
+        )
+
+
+def _shortened(warning: str) -> str:
+    """Its first sentences."""
+    first, *others = re.split(r"(?<=[.?])\s+(?=[A-Z'`])", warning.strip())
+    for sentence in others:
+        if len(first) + len(sentence) > _LONGEST_DOUBT:
+            break
+        first += f" {sentence}"
+    return first
+
+
+def _standing_limits(study: ReportedWork) -> Iterator[str]:
+    """What limits the results even where nothing is wrong."""
+    if not (shares := budget_shares(study.points)).empty:
+        yield (
+            f"The largest source of uncertainty is {shares.columns[0]}, with "
+            f"{100 * shares.iloc[:, 0].mean():.0f} % of the variance on average."
+        )
+    if (fit := study.fit) is not None:
+        loose = {name: each for name, each in fit.exponents.items() if not each.fixed}
+        if loose:
+            name = max(loose, key=lambda name: loose[name].ci95[1] - loose[name].ci95[0])
+            low, high = loose[name].ci95
+            yield f"The least certain exponent is that of {name}: {low:.3g} to {high:.3g}, at 95 %."
+        only = f", and for {fit.equation.validity.fluid_names} alone" if fit.fluids else ""
+        yield f"The equation has been tested only within the range of these points{only}."
+    elif len(list(by_pool(study.boiling))) == 1 and words(study.points, "run").nunique() == 1:
+        yield "There is only one run, so nothing shows how well the curve repeats."
+
+
+def symbols(study: ReportedWork) -> Part:
+    meanings = dict(_OF_BOILING) if len(study.boiling) else {}
+    if (numbers(study.boiling, "gap_m") > 0).any():
+        meanings |= {name: BUILT_IN[name].definition for name in ("h", "lc")}
+    if study.fit is not None:
+        legend = study.fit.legend
+        meanings |= {name: text for name, text in legend.items() if "column" not in text}
+        for letter in re.findall(r"[^\W\d]\w*", " ".join(legend.values())):
+            if (name := _LETTERS.get(letter, letter)) in SYMBOLS:
+                meanings.setdefault(letter, SYMBOLS[name].definition)
+        meanings["R²"] = "the share of the variation that the equation explains"
+    if not meanings:
+        return Part("Symbols")
+    rows = sorted(
+        map(list, meanings.items()), key=lambda row: (not row[0].isascii(), row[0].casefold())
+    )
+    caption = "Symbols. Properties are those at saturation; l is the liquid and v the vapour."
+    return Part(
+        "Symbols", [TableBlock("symbols", caption, text_cells(["Symbol", "meaning"], rows))]
+    )
