@@ -72,7 +72,12 @@ def laws_of(
 def style_of(law: Law, index: int, colour: str) -> dict[str, Any]:
     if isinstance(law.source, Fit):
         return {"color": colour, "linewidth": 0.8}
-    return {"color": GREY, "linewidth": 1, "linestyle": DASHES[1 + index % (len(DASHES) - 1)]}
+    return {
+        "gid": f"law-{index}",
+        "color": GREY,
+        "linewidth": 1,
+        "linestyle": DASHES[1 + index % (len(DASHES) - 1)],
+    }
 
 
 def draw_law(
@@ -95,13 +100,20 @@ def draw_law(
             across, up = law.place(curve, x, y)
         except InputError:
             continue
-        if np.isfinite(across + up).any():
+        if np.isfinite(across + up).any() and not _is_drawn(axes, np.c_[across, up], style):
             note(
                 axes.plot(across, up, **style)[0],
                 series=f"{law.title} for {as_typed(series.label)}",
             )
             entry = Line2D([], [], label=literal(law.title), **style | {"color": GREY})
     return entry
+
+
+def _is_drawn(axes: Axes, xy: Array, style: dict[str, Any]) -> bool:
+    """A correlation that ignores the surface would be drawn over itself, and lose its dashes."""
+    alike = (line for line in axes.lines if line.get_color() == style["color"] == GREY)
+    drawn = (np.asarray(line.get_xydata()) for line in alike if line.get_gid() == style["gid"])
+    return any(old.shape == xy.shape and np.allclose(old, xy, rtol=0.05) for old in drawn)
 
 
 def _curves(points: pd.DataFrame) -> list[pd.DataFrame]:

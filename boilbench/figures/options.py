@@ -88,7 +88,9 @@ class FigureOptions(Settings):
     def size(self, rows: int, columns: int) -> tuple[float, float]:
         """Width and height in m, for so many panels, without the legend."""
         width = _metres(self.width or ("double" if columns > 1 else "one-and-half"))
-        return width, _metres(self.height) if self.height else 0.012 + 0.72 * rows * width / columns
+        return width, _metres(self.height) if self.height else 0.012 + rows * max(
+            0.72 * width / columns, 0.058
+        )
 
 
 def _metres(size: str) -> float:
