@@ -73,7 +73,7 @@ def _say_sweep(answer: Answer, swept: dict[Variable, Array]) -> None:
     for variable in sorted(swept, key=lambda variable: variable in results):
         unit, size = variable.shown or (variable.unit, 1.0)
         headers.append(f"{variable.name}, {unit}" if unit else variable.name)
-        columns.append([readable(value / size) for value in swept[variable]])
+        columns.append(["" if np.isnan(x) else readable(x / size) for x in swept[variable]])
     in_range = np.where(answer.prediction.in_range, "yes", "no").tolist()
     say_table([*headers, "in range"], zip(*columns, in_range, strict=True), left=0)
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fitting.comparison.scores import Score
+from fitting.comparison.superheats import FROM_SATURATION
 from fitting.correlations.correlation import Evidence, Subject
 from fitting.correlations.ranges import SAME_SUBCOOLING
 from fitting.correlations.variables import CHF, SUPERHEAT, SURFACE
@@ -42,7 +43,11 @@ def warnings_of_points(points: pd.DataFrame) -> Iterator[str]:
                 f"{variable.key} {variable.requirement()}, but is {wrong[0]:g} at {wrong.size} "
                 "points. Correlations that need it have no value there."
             )
-    yield from _of_superheats(points)
+    if SUPERHEAT.key in points and (copies := (originals(points, [SUPERHEAT.key]) >= 0).sum()):
+        yield (
+            f"{copies} of the {len(points)} points repeat others digit for digit, and count "
+            "double. Remove the copies."
+        )
     widths = numbers(points, "crisis_q_next_W_m2") / numbers(points, CHF.key) - 1
     if (wide := widths[widths > _WIDE_BRACKET]).size:
         yield (
@@ -51,14 +56,9 @@ def warnings_of_points(points: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _of_superheats(points: pd.DataFrame) -> Iterator[str]:
-    if SUPERHEAT.key not in points:
+def warnings_of_superheat(points: pd.DataFrame, scores: list[Score]) -> Iterator[str]:
+    if all(score.superheat != FROM_SATURATION for score in scores):
         return
-    if copies := int((originals(points, [SUPERHEAT.key]) >= 0).sum()):
-        yield (
-            f"{copies} of the {len(points)} points repeat others digit for digit, and count "
-            "double. Remove the copies."
-        )
     dT = numbers(points, SUPERHEAT.key)
     shift = np.abs(dT - superheat_and_subcooling(points)[0])
     if np.mean(shift > _NOTABLE_CHANGE * dT) > 0.5 or (shift > SAME_SUBCOOLING).any():

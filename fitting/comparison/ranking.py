@@ -8,7 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from fitting.comparison.cautions import warnings_of_points, warnings_of_ranking
+from fitting.comparison.cautions import (
+    warnings_of_points,
+    warnings_of_ranking,
+    warnings_of_superheat,
+)
 from fitting.comparison.comparable import Comparable
 from fitting.comparison.scores import Score, is_boiling, rank, score
 from fitting.comparison.surface_constants import SurfaceConstant, rohsenow_csf, shapoval_exponent
@@ -143,6 +147,7 @@ def compare(
     result.warnings = [
         *chosen.warnings,
         *warnings_of_points(kept),
+        *warnings_of_superheat(kept, result.scores),
         *warnings_of_ranking(result.scores),
     ]
     return result

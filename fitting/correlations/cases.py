@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fitting.correlations.correlation import Correlation, Prediction, Subject
 from fitting.correlations.typed import read_values
-from fitting.correlations.variables import PRESSURE, SUPERHEAT, SURFACE, Case, Variable
+from fitting.correlations.variables import EMISSIVITY, PRESSURE, SUPERHEAT, SURFACE, Case, Variable
 from reduction.points.headers import QUANTITIES, column_in_unit, in_standard_units
 from reduction.properties.fluids import saturation
 from rig.common.arrays import Array, Indices, Mask
@@ -115,9 +115,12 @@ def curve(correlation: Correlation, points: pd.DataFrame, *, q: ArrayLike) -> Pr
 
 def filled(points: pd.DataFrame, given: Mapping[str, str]) -> pd.DataFrame:
     """The points with typed facts, such as {"heater_size": "20 mm"}, in their empty cells."""
-    labels, variables = ("fluid", "surface", "material", "section", "regime"), (PRESSURE, *SURFACE)
+    labels, variables = (
+        ("fluid", "surface", "material", "section", "regime"),
+        (PRESSURE, EMISSIVITY, *SURFACE),
+    )
     values = read_values(given, variables, other_keys=labels)
-    points = points.assign(**in_standard_units(points, _SOURCE) if given else {})
+    points = points.copy()
     for name in labels:
         if name in given:
             _warn_if_full(name, (words(points, name) == "").to_numpy())

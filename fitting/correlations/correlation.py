@@ -224,7 +224,8 @@ class Correlation:
                 value = self._output(case)
             value = np.where(np.isfinite(value), value, np.nan)
             broken = {limit.text: limit.broken(case) for limit in self.limits}
-            cautions = tuple(each.text for each in self.cautions if each.broken(case).any())
+            valued = np.isfinite(value)
+            cautions = tuple(c.text for c in self.cautions if (c.broken(case) & valued).any())
         state = [case.fluid.T] if self.uses_fluid else []
         value, *_ = np.broadcast_arrays(value, *broken.values(), *state)
         outside = {

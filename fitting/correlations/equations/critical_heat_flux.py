@@ -21,7 +21,6 @@ from rig.common.arrays import Array
 _GAS_CONSTANT = 8.314463  # J/(mol K)
 _VACUUM = 50e3  # Pa; our own choice
 
-ZUBERS: Default = Default("Zuber's", lambda case: zuber(case.fluid))
 SUBCOOLED_IN_VACUUM = Limit(
     "In vacuum its factor for subcooling grows very large, and no source says how far it holds. "
     "Do not rely on it without a measurement.",
@@ -71,6 +70,9 @@ def zuber(fluid: Saturation) -> Array:
     1.108
     """
     return np.pi / 24 * hydrodynamic_flux(fluid)
+
+
+ZUBERS = Default("Zuber's", lambda case: zuber(case.fluid))
 
 
 @CORRELATIONS.add(
