@@ -83,8 +83,10 @@ def range_rows(fit: Fit) -> Rows:
     plain = set(fit.equation.columns).union(HEAT) - set(BUILT_IN)
     legend = {name: meaning for name, meaning in fit.legend.items() if name not in plain}
     rows = [[name, describe_range(ends), legend.pop(name, "")] for name, ends in fit.ranges.items()]
-    further = validity.conditions | validity.results
-    rows += [[name, describe_range(ends), legend.pop(name, "")] for name, ends in further.items()]
+    for name, ends in (validity.conditions | validity.results).items():
+        # A symbol such as q has the range of its column, which need not be told twice.
+        if ends[0] == ends[1] or describe_range(ends) not in (row[1] for row in rows):
+            rows.append([name, describe_range(ends), legend.pop(name, "")])
     if fit.fluids:
         rows.append(["fluid", validity.fluid_names, ""])
     ranged = {row[0] for row in rows}

@@ -78,13 +78,11 @@ class Planner:
 
     def half_widths(self, chosen: list[int]) -> dict[str, float]:
         """With these candidates measured too. That of a break is of its logarithm."""
-        known, levels = self.knowledge, self.model.level_columns
-        further = self.candidates.take(chosen)
-        scores = known.scores + further.scores(known.errors)
-        widths = half_widths(
-            known.runs + further, scores, known.errors, levels, expected=not known.seen
-        )
-        return dict(zip(self.names, widths[levels:].tolist(), strict=True))
+        widths = self._half_widths(chosen)
+        if self.knowledge.seen:
+            # Runs that happened to agree well give a narrower interval than usual runs would.
+            widths = np.fmin(widths, self._now)
+        return dict(zip(self.names, widths.tolist(), strict=True))
 
     def choose(self, runs: int, checks: int | None) -> list[Pick]:
         """By default a fifth are checks, unless the constants cannot spare them."""
@@ -104,6 +102,16 @@ class Planner:
                 return None
             too_few, runs = runs, min(max(2 * runs, 1), MOST_RUNS)
         return bisect_left(range(runs), True, too_few + 1, key=enough)
+
+    @cached_property
+    def _now(self) -> Array:
+        return self._half_widths([])
+
+    def _half_widths(self, chosen: list[int]) -> Array:
+        known, levels = self.knowledge, self.model.level_columns
+        further = self.candidates.take(chosen)
+        runs, scores = known.runs + further, known.scores + further.scores(known.errors)
+        return half_widths(runs, scores, known.errors, levels, expected=not known.seen)[levels:]
 
     def _settles(self, picks: list[Pick]) -> bool:
         widths = self.half_widths([pick.candidate for pick in picks])

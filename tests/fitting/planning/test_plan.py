@@ -119,6 +119,14 @@ def test_the_intervals_now_are_those_of_the_fit():
     assert repeat.why.split()[-1] in set(points["run"])
 
 
+def test_further_runs_never_promise_a_wider_interval():
+    """One wild run in the middle makes runs seem to scatter more than those that count do."""
+    points = measured([*GRID, ("C", 2e-3, 50e3)])
+    points.loc[points["surface"] == "C", "alpha_W_m2K"] *= 10
+    result = planned(points=points.eval("dT_K = q_W_m2 / alpha_W_m2K"), runs=4)
+    assert all(width.after <= width.now for width in result.exponents.values())
+
+
 def test_runs_at_one_noisy_pressure_are_followed_by_runs_at_another():
     points = measured([run for run in GRID if run[2] == 101e3])
     points["p_Pa"] *= np.random.default_rng(0).normal(1, 0.02, len(points))
