@@ -38,7 +38,7 @@ def say_plan(plan: CampaignPlan) -> None:
 def _remarks(plan: CampaignPlan) -> Iterator[str]:
     for limit in dict.fromkeys(run.limited_by for run in plan.runs if run.limited_by):
         numbers = [str(n) for n, run in enumerate(plan.runs, start=1) if run.limited_by == limit]
-        yield f"The {limit} limits the flux of run{'s' * (len(numbers) > 1)} {listed(numbers)}."
+        yield f"The {limit} cuts short run{'s' * (len(numbers) > 1)} {listed(numbers)}."
     purposes = {run.purpose for run in plan.runs}
     if "middle" in purposes:
         yield "A middle setting shows whether the model bends where it should not."

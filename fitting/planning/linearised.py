@@ -13,6 +13,7 @@ from fitting.model.names import Names
 from fitting.model.options import FitOptions
 from fitting.model.presets import PRESETS
 from fitting.model.tree import columns_read
+from fitting.planning.held import hold_unnamed
 from fitting.regression.estimation import equation_of, solve_study
 from fitting.regression.parameters import Parameter, parameters_of, problem_of
 from fitting.regression.selection import Selector
@@ -31,13 +32,17 @@ _USUAL_ROUGHNESS = 1e-6
 
 @dataclass(frozen=True)
 class Linearised:
-    """`possible` are the points of the candidates that the model can use."""
+    """`possible` are the points of the candidates that the model can use.
+
+    `held` are the settings that it does not name, which are kept at one value.
+    """
 
     possible: Study
     problem: Problem
     theta: Array
     levels: tuple[str, ...]
     measured: Study | None
+    held: list[str]
     warnings: list[str]
 
     @property
@@ -85,10 +90,13 @@ def linearise(
         if not reason.startswith("open pool"):
             samples = listed(dict.fromkeys(f"'{each.removesuffix(' #0')}'" for each in labels))
             warnings.append(f"{len(labels)} steps of {samples} cannot be planned: {reason}.")
+    steps, held = hold_unnamed(possible, points)
+    if held:
+        possible = _possible(steps, text, anywhere)
     levels = tuple(dict.fromkeys([*(measured.levels if measured else ()), *possible.levels]))
     problem = problem_of(replace(possible, levels=levels))
     theta = _estimates(problem, levels, measured)
-    return Linearised(possible, problem, theta, levels, measured, warnings)
+    return Linearised(possible, problem, theta, levels, measured, held, warnings)
 
 
 def _possible(steps: pd.DataFrame, text: str, options: FitOptions) -> Study:

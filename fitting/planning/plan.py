@@ -86,6 +86,10 @@ def plan(
     linearised = linearise(model, options or FitOptions(), candidates.points, reduced.points)
     planner = Planner(candidates.settings, linearised, knowledge_of(linearised, reach), seed)
 
+    if not planner.names:
+        raise InputError(
+            "All exponents of this model are fixed, so any run tells as much as another."
+        )
     aim = _aim(planner, target, checks) if target else None
     if runs is None:
         runs = USUAL_RUNS if aim is None or aim.runs is None else aim.runs
@@ -109,11 +113,11 @@ def plan(
         candidates=len(planner.settings),
         measured_runs=planner.knowledge.runs.runs,
         simulated=is_simulated(reduced.points),
-        notes=list(commands.notes),
+        notes=[*_about_what_is_held(linearised.held), *commands.notes],
         warnings=[
             *candidates.warnings,
             *linearised.warnings,
-            *([describe_inseparable(inseparable, cures)] if inseparable else []),
+            *([describe_inseparable(inseparable, planner.excess, cures)] if inseparable else []),
             *_about_the_count(planner, runs, after),
         ],
     )
@@ -174,6 +178,14 @@ def _gains(planner: Planner, chosen: list[int]) -> list[Gain]:
         Gain(count, order[count - 1] + 1, planner.half_widths([chosen[i] for i in order[:count]]))
         for count in counts.tolist()
     ]
+
+
+def _about_what_is_held(held: list[str]) -> Iterator[str]:
+    if held:
+        yield (
+            f"The model does not depend on the {listed(held, 'or')}, so the runs do not vary "
+            f"{'them' if len(held) > 1 else 'it'}. Choose the value with --where."
+        )
 
 
 def _about_the_count(planner: Planner, runs: int, after: Mapping[str, float]) -> Iterator[str]:

@@ -59,6 +59,11 @@ class Planner:
         """Which of `names` some choice of runs can settle."""
         return separable(self.everything, self.model.level_columns)[0][self.model.level_columns :]
 
+    @property
+    def excess(self) -> int:
+        """How many constants must go for the others to be separable."""
+        return int(np.sum(~separable(self.everything, self.model.level_columns)[1]))
+
     @cached_property
     def groups(self) -> Array:
         """Each candidate's typical value of the model's variables."""

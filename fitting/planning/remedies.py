@@ -47,18 +47,14 @@ def remedies(model: Linearised, jacobian: Array) -> list[str]:
     return found
 
 
-def describe_inseparable(names: list[str], cures: list[str]) -> str:
-    several = len(names) > 1
-    fault = (
-        f"tell the effects of {listed(names)} apart"
-        if several
-        else f"show the effect of {names[0]}"
-    )
+def describe_inseparable(names: list[str], excess: int, cures: list[str]) -> str:
+    """`excess` is how many constants there are too many."""
+    fault, them = f"show the effect of {names[0]}", "it"
+    if len(names) > 1:
+        fault = f"tell the effects of {listed(names)} apart"
+        them = "one of them" if excess == 1 else f"{excess} of them"
     cure = f"Add {listed(cures, 'or')}; or else" if cures else "No one new setting would, so"
-    return (
-        f"No choice of these runs can {fault}. {cure} fix {'one of them' if several else 'it'} at "
-        "a published value, or drop it."
-    )
+    return f"No choice of these runs can {fault}. {cure} fix or drop {them}."
 
 
 def _trials(model: Linearised, points: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -68,7 +68,7 @@ class CampaignPlan:
     errors : the `scatter` and `run_offset` assumed, as shares, and their `source`.
     candidates, measured_runs : how many runs there were to choose from, and how many are made.
     simulated : whether the runs made so far are simulated.
-    notes : what must be seen to before the commands are run.
+    notes : settings that are held, and what must be seen to before the commands are run.
     warnings : doubts about the plan.
 
     Examples

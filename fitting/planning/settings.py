@@ -1,7 +1,7 @@
 """The campaign file's [plan]: the settings that the bench can reach."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
@@ -21,6 +21,7 @@ from rig.common.arrays import Array
 from rig.common.errors import InputError
 from rig.common.frames import clusters, numbers, words
 from rig.common.settings import Settings, beside_bench_file, quantity, read_quantity, validate
+from rig.common.text import read_text
 from rig.common.units import Quantity
 from rig.common.wording import significant
 
@@ -115,8 +116,8 @@ class Reach:
 def reach_of(campaign: Campaign, reduced: ReducedCampaign) -> Reach:
     table, source = {"plan": campaign.plan}, str(campaign.path)
     settings = validate(_PlanTable, table, source, campaign.path.absolute()).plan
-    files = list(settings.bench) or _bench_files(campaign)
     latest = sorted(reduced.runs.values(), key=lambda run: np.nan_to_num(run.started))
+    files = list(settings.bench) or _bench_files(campaign, latest)
     bench = next(iter([*files, *(run.bench for run in reversed(latest))]), None)
     points = usable(reduced.points)[0] if FLUX in reduced.points else pd.DataFrame()
     stated = bench.pool.pressure if bench and bench.pool else None
@@ -161,13 +162,16 @@ def _samples(campaign: Campaign, runs: list[CampaignRun], own: Surface) -> dict[
     return samples or seen or {own.name: own}
 
 
-def _bench_files(campaign: Campaign) -> list[Bench]:
-    """The one that the campaign names, or else a bench.toml beside it, if it is valid by itself."""
-    path: Path = campaign.bench_path or campaign.path.parent / "bench.toml"
-    try:
-        return [Bench.load(path)]
-    except InputError:
-        return []
+def _bench_files(campaign: Campaign, runs: list[CampaignRun]) -> list[Bench]:
+    """The campaign's own; or one beside it that the last run was logged with, or bench.toml."""
+    folder, logged_with = campaign.path.parent, []
+    for path in sorted(folder.glob("*.toml")) if runs else ():
+        with suppress(InputError):
+            logged_with += [path] if read_text(path) == runs[-1].bench.text else []
+    for path in filter(None, [campaign.bench_path, *logged_with, folder / "bench.toml"]):
+        with suppress(InputError):
+            return [Bench.load(path)]
+    return []
 
 
 def _constant(given: object) -> list[float]:

@@ -184,7 +184,8 @@ def _keep_originals(sieve: _Sieve, model: Model, options: FitOptions) -> list[st
     if not len(copies):
         return []
     labels = [sieve.labels[position] for position in points.index]
-    pairs = [f"{labels[row]} repeats {labels[original[row]]}" for row in copies]
+    named = [(labels[row], labels[original[row]]) for row in copies]
+    pairs = [copy if copy == first else f"{copy} (as {first})" for copy, first in named]
     sieve.keep(original < 0, "a copy of another point")
     return [
         f"{counted(len(copies), 'copied point(s)')} left out, so that each measurement counts "

@@ -75,6 +75,7 @@ def test_the_text_tells_what_each_run_is_for_and_when_the_target_is_met(cli):
         (["-m", "confined", "--checks", 9], "0 to 8"),
         (["-m", "confined", "--target", "h/l=0.02"], "Did you mean 'h/lc'"),
         (["-m", "confined", "--target", "h/lc=0"], "above zero"),
+        (["-m", "Nu = f(Re^0.4)"], "are fixed"),
         (["-m", "Nu = f(Re, Da)"], "permeability_m2"),
         (["-m", "Nu = f(piecewise(Re))"], "where the breaks lie"),
     ],
@@ -97,8 +98,10 @@ def test_a_printed_command_logs_a_run_that_the_campaign_finds(cli, folder):
     stretch = campaign.open(logged).stretches[-1]
     assert (stretch.surface.name, stretch.surface.gap.value) == (run["surface"], run["gap_m"])
     assert stretch.bench.pool.pressure.value == run["p_Pa"]
-    outputs = [shlex.split(each["command"])[4] for each in planned(cli, "campaign.toml")["runs"]]
-    assert len({*outputs, shlex.split(run["command"])[4]}) == 9
+    (folder / "bench.toml").rename("rod.toml")
+    later = [shlex.split(each["command"]) for each in planned(cli, "campaign.toml")["runs"]]
+    assert {words[2] for words in later} == {"rod.toml"}
+    assert len({words[4] for words in [*later, shlex.split(run["command"])]}) == 9
 
 
 @posix_shell

@@ -211,6 +211,16 @@ def test_other_kinds_of_model(model, options, names):
     assert all(width > 0 for width in after(result).values())
 
 
+def test_settings_that_the_model_does_not_name_are_held():
+    def settings(**given):
+        result = planned(model="alpha = f(q, p)", **given)
+        assert "does not depend on the sample or gap" in result.notes[0]
+        return {(run.surface, run.gap_m) for run in result.runs}
+
+    assert settings() == {("A", 8e-3)}
+    assert settings(points=measured(ONE_AT_A_TIME)) == {("C", 2e-3)}
+
+
 def test_a_preset_keeps_to_its_own_samples():
     result = planned(model="fibre_thin")
     assert {run.surface for run in result.runs} == {"B", "D"}
