@@ -21,6 +21,8 @@ _UNITS = {
     "m": "m",
     "deg": "degree",
 }
+# These have no prefix, so that capitals cannot turn milli into mega.
+_IN_ANY_CASE = {ending.casefold(): unit for ending, unit in _UNITS.items()}
 _STANDARD_NAME = re.compile(rf"(.+?)(?:_({'|'.join(_UNITS)}))?")
 QUANTITIES = (
     *("q_W_m2", "dT_K", "alpha_W_m2K", "chf_W_m2", "T_wall_C", "dT_sat_K", "subcooling_K"),
@@ -64,7 +66,8 @@ def column_in_unit(
     for header in table:
         if not (match := pattern.fullmatch(str(header))):
             continue
-        stated = (match[1] or match[2] or "").replace("_", "/")
+        stated = match[1] or match[2] or ""
+        stated = _IN_ANY_CASE.get(stated.casefold(), stated.replace("_", "/"))
         stated = stated or ("degree" if unit == "degree" else "")
         if not (problem := _problem(table[header], stated, unit)):
             change = conversion(stated, unit)

@@ -85,6 +85,7 @@ def test_a_wall_below_saturation_has_no_value_and_is_counted(ranked):
     "angles",
     [
         {"inclination_deg": 90, "contact_angle_deg": 0},
+        {"INCLINATION_DEG": 90, "Contact_Angle_Deg": 0},
         {"Inclination (rad)": np.pi / 2, "contact angle [°]": 0},
     ],
 )
