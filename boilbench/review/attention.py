@@ -1,6 +1,6 @@
 """What in a campaign needs attention, worst first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from reduction.campaign.result import ReducedCampaign
@@ -13,12 +13,16 @@ Item = dict[str, Any]
 _NO_NEWS = ("simulated", "excluded", "transient")
 
 
-def attention(reduced: ReducedCampaign) -> list[Item]:
+def attention(reduced: ReducedCampaign, failures: Mapping[str, str]) -> list[Item]:
     """Lost runs, likely mistakes, lost points, idle corrections, alarms, doubts and remarks."""
     runs = reduced.runs.values()
+    failed: dict[str, list[str]] = {}
+    for name, reason in failures.items():
+        failed.setdefault(reason, []).append(name)
     items = [
-        _item("error", f"{path.name} cannot be reduced", reason)
-        for path, reason in reduced.failures.items()
+        _item("error", f"{counted(len(names), 'run(s)')} cannot be reduced", reason, names)
+        | {"failure": True}
+        for reason, names in failed.items()
     ]
     for suspicion in reduced.suspicions:
         item = _item("mistake", suspicion.text, "", suspicion.runs)

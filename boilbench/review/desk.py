@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from boilbench.review.opened import OpenedRun
+from boilbench.review.opened import OpenedRun, UnreducedRun
 from boilbench.review.overview import overview
 from boilbench.review.plan import planned_runs
 from boilbench.web.server import Route, Site, strings_of
@@ -80,7 +80,8 @@ class Desk:
 
     def _show(self, reduced: ReducedCampaign) -> None:
         self._reduced, self._campaign = reduced, Campaign.parse(reduced.text, reduced.path)
-        self._opened: OpenedRun | None = None
+        self._files = self._campaign.files()
+        self._opened: OpenedRun | UnreducedRun | None = None
 
     def _version_now(self) -> str:
         """It changes with the campaign file, its runs, and the TOML files beside it."""
@@ -101,23 +102,28 @@ class Desk:
 
     def _overview(self, _: Request) -> Request:
         first = self._first_run and self._first_run.resolve()
-        runs = self._reduced.runs
-        return overview(self._campaign, self._reduced) | {
+        files = self._files
+        return overview(self._campaign, self._reduced, files) | {
             "version": self._version,
             "trouble": self._trouble,
             "file": str(self._editor.path),
             "saved": self._editor.path.exists(),
             "can_undo": self._editor.can_undo,
-            "first_run": next((name for name in runs if runs[name].path.resolve() == first), None),
+            "first_run": next((name for name in files if files[name].resolve() == first), None),
         }
 
-    def _open(self, query: Request) -> OpenedRun:
-        (name,), runs = strings_of(query, "name"), self._reduced.runs
+    def _open(self, query: Request) -> OpenedRun | UnreducedRun:
+        (name,) = strings_of(query, "name")
         with self._lock:
-            if name not in runs:
-                raise InputError(f"There is no run '{name:.100}'. {suggest(name, runs)}")
-            if self._opened is None or self._opened.run is not runs[name]:
-                self._opened = OpenedRun(self._campaign, self._reduced, runs[name])
+            runs = self._reduced.runs
+            if name not in self._files:
+                raise InputError(f"There is no run '{name:.100}'. {suggest(name, self._files)}")
+            if self._opened is None or self._opened.name != name:
+                self._opened = (
+                    OpenedRun(self._campaign, self._reduced, runs[name])
+                    if name in runs
+                    else UnreducedRun(name, self._files[name])
+                )
             return self._opened
 
     def _traces(self, query: Request) -> Request:

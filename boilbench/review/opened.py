@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,52 +19,50 @@ from reduction.points.flags import FLAGS, split_flags
 from reduction.uncertainty.budget import parse_budget
 from rig.common.arrays import Array
 from rig.common.errors import InputError
+from rig.convert.importing import load_input
 from rig.runfile.entries import Entries
+from rig.runfile.run import Event
 from rig.signals.calibrated import Signals
 
 _MOST_EVENTS = 2000
 _LONGEST_EVENT = 1000
-_KINDS_BY_WEIGHT = ("mark", "condition", "note", "alarm")
+
+
+class UnreducedRun:
+    """An input that cannot be reduced can still be looked at, as it is stored."""
+
+    def __init__(self, name: str, path: Path) -> None:
+        self.name, self._run = name, load_input(path)
+        if not len(self._run):
+            raise InputError("It holds no readings.")
+        self.traces = Traces.as_stored(self._run)
+
+    def outline(self) -> dict[str, Any]:
+        run = self._run
+        events = [replace(event, time=event.time - run.time[0]) for event in run.events]
+        units = {name: trace.unit for name, trace in run.channels.items()}
+        return _outline(self.name, self.traces, events, units) | {"windows": [], "typed": []}
+
+    def point(self, index: int) -> dict[str, Any]:
+        raise InputError(f"'{self.name}' has no points.")
 
 
 class OpenedRun:
     """Times are in seconds from the run's start, as `between` takes them."""
 
     def __init__(self, campaign: Campaign, reduced: ReducedCampaign, run: CampaignRun) -> None:
-        self.run, self._corrected = run, campaign.open(run)
-        self.traces = Traces(self._corrected)
+        self.name, self.run, self._corrected = run.name, run, campaign.open(run)
+        self.traces = Traces.calibrated(self._corrected)
         self._rows = reduced.points.iloc[run.rows.start : run.rows.stop]
 
     def outline(self) -> dict[str, Any]:
-        run, bench = self.run, self.run.bench
-        events = [event for event in run.events if math.isfinite(event.time)]
-        events.sort(key=lambda event: event.kind not in _KINDS_BY_WEIGHT)
-        events = sorted(events[:_MOST_EVENTS], key=lambda event: event.time)
-        ramp = run.reduction.windows.method == "transient"
-        return {
-            "name": run.name,
-            "rows": len(self.traces.time),
-            "duration": run.duration,
-            "ramp": ramp,
-            "has_pool": bool(bench.pool),
+        run = self.run
+        units = {name: channel.unit for name, channel in run.bench.channels.items()}
+        return _outline(run.name, self.traces, run.events, units) | {
+            "ramp": run.reduction.windows.method == "transient",
+            "has_pool": bool(run.bench.pool),
             "windows": [self._window(index) for index in thinned(run)],
-            "channels": [
-                {
-                    "name": gauge.name,
-                    "unit": gauge.unit,
-                    "stored_unit": bench.channels[gauge.name].unit,
-                    "temperature": gauge.is_temperature and bool(gauge.zero),
-                    "power": gauge.is_power,
-                    "empty": not np.isfinite(values).any(),
-                }
-                for gauge, values in zip(self.traces.gauges, self.traces.values, strict=True)
-            ],
-            "events": [
-                {"time": e.time, "kind": e.kind, "text": describe_event(e)[:_LONGEST_EVENT]}
-                for e in events
-            ],
             "typed": list(self._typed()),
-            "remarks": run.reduction.remarks,
         }
 
     def point(self, index: int) -> dict[str, Any]:
@@ -114,6 +114,33 @@ class OpenedRun:
                 first, last = _extent(values, start)
                 text = f"{values[start]:.10g} {bench.channels[gauge.name].unit}".strip()
                 yield {"name": gauge.name, "text": text, "between": [time[first], time[last]]}
+
+
+def _outline(
+    name: str, traces: Traces, events: list[Event], stored_units: dict[str, str]
+) -> dict[str, Any]:
+    events = [event for event in events if math.isfinite(event.time)]
+    events.sort(key=lambda event: event.kind in ("fault", "system"))  # the first to be left out
+    return {
+        "name": name,
+        "rows": len(traces.time),
+        "duration": float(traces.time[-1]),
+        "channels": [
+            {
+                "name": gauge.name,
+                "unit": gauge.unit,
+                "stored_unit": stored_units[gauge.name],
+                "temperature": gauge.is_temperature and bool(gauge.zero),
+                "power": gauge.is_power,
+                "empty": not np.isfinite(values).any(),
+            }
+            for gauge, values in zip(traces.gauges, traces.values, strict=True)
+        ],
+        "events": [
+            {"time": e.time, "kind": e.kind, "text": describe_event(e)[:_LONGEST_EVENT]}
+            for e in sorted(events[:_MOST_EVENTS], key=lambda event: event.time)
+        ],
+    }
 
 
 def _extent(values: Array, row: int) -> tuple[int, int]:

@@ -1,7 +1,8 @@
-"""A run's calibrated readings, cut down to what a screen can show of any stretch of time."""
+"""A run's readings, cut down to what a screen can show of any stretch of time."""
 
 from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -9,34 +10,50 @@ from boilbench.live.gauges import Gauge
 from boilbench.web.numbers import chart_numbers
 from reduction.campaign.correcting import CorrectedRun
 from reduction.pipeline.measurement import channels_read
+from rig.channels import Channel
 from rig.common.arrays import Array
 from rig.common.errors import InputError
+from rig.common.units import is_unit
+from rig.runfile.run import Run
 from rig.signals.calibrated import Signals
 
 _MOST_COLUMNS = 4000
 _MOST_CHANNELS = 48
 
 
+@dataclass(frozen=True)
 class Traces:
     """`time` counts from the run's start, and `values` are in the units of the `gauges`."""
 
-    def __init__(self, corrected: CorrectedRun) -> None:
+    time: Array
+    gauges: list[Gauge]
+    values: list[Array]
+
+    @classmethod
+    def calibrated(cls, corrected: CorrectedRun) -> Self:
         run, bench = corrected.run, corrected.bench
-        self.time = run.time - run.time[0]
-        self.gauges: list[Gauge] = []
-        self.values: list[Array] = []
         starts = run.time.searchsorted([stretch.begin for stretch in corrected.stretches]).tolist()
+        spans = list(zip(corrected.stretches, starts, [*starts[1:], len(run)], strict=True))
         wanted = list(dict.fromkeys([*channels_read(bench), *bench.channels]))[:_MOST_CHANNELS]
+        gauges, values = [], []
         for name in (name for name in bench.channels if name in wanted):
             with suppress(InputError, KeyError):  # one that the run lacks and nothing needs
                 parts = [
                     Signals(run, stretch.bench, [name]).read(name, slice(start, stop))
-                    for stretch, start, stop in zip(
-                        corrected.stretches, starts, [*starts[1:], len(run)], strict=True
-                    )
+                    for stretch, start, stop in spans
                 ]
-                self.gauges.append(Gauge.of(name, bench.channels[name]))
-                self.values.append(self.gauges[-1].shown(np.concatenate(parts)))
+                gauges.append(Gauge.of(name, bench.channels[name]))
+                values.append(gauges[-1].shown(np.concatenate(parts)))
+        return cls(run.time - run.time[0], gauges, values)
+
+    @classmethod
+    def as_stored(cls, run: Run) -> Self:
+        traces = list(run.channels.items())[:_MOST_CHANNELS]
+        units = [trace.unit if is_unit(trace.unit) else "" for _, trace in traces]
+        gauges = [
+            Gauge.of(name, Channel(unit=u)) for (name, _), u in zip(traces, units, strict=True)
+        ]
+        return cls(run.time - run.time[0], gauges, [trace.values for _, trace in traces])
 
     def between(self, begin: float, end: float, columns: int) -> dict[str, Any]:
         """Every row, or else the lowest and the highest reading in each of so many `columns`.

@@ -20,8 +20,11 @@ export function drawOverlay(traces) {
       const sign = top ? [element("b", { title: `${clock(time)} ${text}` }, SIGNS[kind])] : [];
       return place(element("div", { className: `moment ${kind}` }, ...sign), [time, time], range);
     };
-    const numbered = top && windows.length <= MOST_NUMBERED;
-    chart.overlay.replaceChildren(...windows.map((one) => band(traces, one, numbered)), ...moments.map(moment));
+    const numberable = windows.length <= MOST_NUMBERED;
+    chart.overlay.replaceChildren(
+      ...(top || numberable ? windows : []).map((one) => band(traces, one, top && numberable)),
+      ...moments.map(moment),
+    );
   }
 }
 

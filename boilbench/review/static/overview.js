@@ -12,7 +12,7 @@ const flagsOf = (run) => Object.keys(run.flags).filter((word) => word !== "simul
 const COLUMNS = {
   Run: [(run) => run.name],
   "Start, UTC": [(run) => run.start_utc?.slice(0, 16).replace("T", " ") ?? ""],
-  Length: [(run) => clock(run.duration_s, false), (run) => run.duration_s],
+  Length: [(run) => (run.failed ? "" : clock(run.duration_s, false)), (run) => run.duration_s ?? 0],
   Sample: [(run) => run.samples.join(", ")],
   Gap: [(run) => run.gaps_m.map(gapText).join(", "), (run) => run.gaps_m[0] ?? 1e9],
   Pressure: [(run) => run.pressures_Pa.filter(Boolean).map(pressureText).join(", "), (run) => run.pressures_Pa[0] ?? 0],

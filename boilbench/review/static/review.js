@@ -44,12 +44,13 @@ function showTrouble(silence = "") {
 async function watch() {
   try {
     const first = !store.campaign;
-    if (first || (!isEditing() && (await ask("version")).version !== store.campaign.version && !isEditing())) {
+    const idle = () => !isEditing() && !document.hidden;
+    if (first || (idle() && (await ask("version")).version !== store.campaign.version && idle())) {
       const campaign = await ask("campaign");
       if (first && campaign.first_run && !location.hash) {
         history.replaceState(null, "", `#run?${new URLSearchParams({ name: campaign.first_run })}`);
       }
-      if (campaign.version !== store.campaign?.version) take(campaign);
+      if (!isEditing() && campaign.version !== store.campaign?.version) take(campaign);
     }
     showTrouble();
   } catch (error) {

@@ -16,9 +16,9 @@ const HINT =
   "Drag or scroll to zoom, Shift and scroll to move. Click a window for its point, then drag it or its edges.";
 let run = null;
 let asked = 0;
+let placed = null; // the window that the user has just drawn, whose point is to be chosen
 
 const open = (name, point) => (location.hash = address("run", { name, point }));
-const chosenIndex = () => (here().wishes.has("point") ? Number(here().wishes.get("point")) - 1 : null);
 const ofRun = (between, points) => ({ runs: [run.name], between: spanText(between), points });
 
 const traces = new Traces({
@@ -26,13 +26,23 @@ const traces = new Traces({
   move({ index, between: old }, between) {
     const apart = between[0] >= old[1] || between[1] <= old[0]; // then it would replace nothing
     const corrections = [...(apart ? [ofRun(old, "exclude")] : []), ofRun(between, "replace")];
-    return propose(`Take point ${index + 1} from ${clock(between[0])} to ${clock(between[1])}`, () => corrections);
+    return proposeWindow(`Take point ${index + 1}`, between, corrections);
   },
   add(between) {
     setAdding(false);
-    return propose(`Add a point from ${clock(between[0])} to ${clock(between[1])}`, () => ofRun(between, "add"));
+    return proposeWindow("Add a point", between, ofRun(between, "add"));
   },
 });
+
+async function proposeWindow(title, between, corrections) {
+  placed = between;
+  if (!(await propose(`${title} from ${clock(between[0])} to ${clock(between[1])}`, () => corrections))) placed = null;
+}
+
+function chosenIndex() {
+  const wanted = Number(here().wishes.get("point")) - 1;
+  return run.windows.length === 1 ? 0 : (run.windows.find((one) => one.index === wanted)?.index ?? null);
+}
 
 function setAdding(adding) {
   traces.adding = adding;
@@ -44,6 +54,8 @@ function setAdding(adding) {
 function showHeading(line) {
   const { runs } = store.campaign;
   const place = runs.indexOf(line);
+  $("#run").classList.toggle("unread", !run);
+  $("#run").classList.toggle("unreduced", Boolean(line.failed));
   $("#run-name").replaceChildren(
     ...runs.map(({ name }) => element("option", { value: name, selected: name === line.name }, name)),
   );
@@ -53,14 +65,15 @@ function showHeading(line) {
   ]) {
     Object.assign(button, { disabled: !other, onclick: () => open(other.name) });
   }
-  $("#add-window").hidden = run.ramp;
+  if (!run) return;
+  $("#add-window").hidden = run.ramp || line.failed;
   const facts = [
     line.samples.map(sampleText).join(", "),
     run.has_pool && `gap ${line.gaps_m.map(gapText).join(", ")}`,
     line.pressures_Pa.filter(Boolean).map(pressureText).join(", "),
     line.start_utc && `${line.start_utc.slice(0, 16).replace("T", " ")} UTC`,
     `${counted(run.rows, "row")} over ${clock(run.duration)}`,
-    counted(line.points, "point"),
+    line.failed ? "shown as stored, without calibration or corrections" : counted(line.points, "point"),
   ];
   const earlier = line.continues ? [" · continues ", runLink(line.continues)] : [];
   $("#run-facts").replaceChildren(facts.filter(Boolean).join(" · "), ...earlier);
@@ -68,7 +81,9 @@ function showHeading(line) {
 
 function showJournal(line) {
   const { attention, corrections } = store.campaign;
-  const own = attention.filter((item) => (item.correction || item.level === "note") && item.runs.includes(line.name));
+  const own = attention.filter(
+    (item) => (item.correction || item.failure || item.level === "note") && item.runs.includes(line.name),
+  );
   const made = line.corrections.map((number) => correctionCard(corrections[number - 1], { brief: true }));
   $("#run-notes").replaceChildren(...own.map((item) => attentionCard(item, { linked: false })), ...made);
   const item = ({ time, kind, text }) => {
@@ -133,15 +148,22 @@ export async function showRun(wishes) {
     const opened = await ask(`run?${new URLSearchParams({ name: line.name })}`).catch((error) => error);
     if (mine !== asked) return;
     $("#run").classList.remove("busy");
-    if (opened instanceof Error)
-      return $("#run-facts").replaceChildren(element("span", { className: "bad" }, `${line.name}: ${opened.message}`));
+    if (opened instanceof Error) {
+      run = null;
+      showHeading(line);
+      return $("#run-facts").replaceChildren(element("span", { className: "bad" }, opened.message));
+    }
     run = Object.assign(opened, { version });
     setAdding(false);
     traces.show(run);
+    const off = ({ between }) => Math.abs(between[0] - placed[0]) + Math.abs(between[1] - placed[1]);
+    const nearest = placed && [...run.windows].sort((a, b) => off(a) - off(b))[0];
+    placed = null;
+    if (nearest) history.replaceState(null, "", address("run", { name: run.name, point: nearest.index + 1 }));
   }
   showHeading(line);
   showJournal(line);
-  const index = line.points === 1 ? 0 : chosenIndex() < line.points ? chosenIndex() : null;
+  const index = chosenIndex();
   traces.choose(index);
   showCurve(line);
   showPoint(run, index, line.points, traces);

@@ -136,7 +136,7 @@ export class Traces {
         {},
         ...members.map((index) => ({
           stroke: COLOURS[index % COLOURS.length],
-          width: 1.5,
+          width: 1 / devicePixelRatio, // wider lines take many times as long to draw
           points: { size: 4, space: 14 },
         })),
       ],

@@ -69,6 +69,15 @@ def test_tables_of_other_benches_open_with_their_own_results(kind, tmp_path):
     assert ask("/start")["saved"]
 
 
+def test_a_run_that_cannot_be_reduced_is_shown_as_stored(rod, tmp_path):
+    write_run(replace(rod, bench_text=rod.bench_text.partition("[section]")[0]), tmp_path / "a.h5")
+    ask = asking(Desk(editor_for([tmp_path])))
+    assert "[section]" in ask("/campaign")["attention"][0]["more"]
+    assert ask("/run", name="a")["channels"][0]["unit"] == "°C"
+    traces = ask("/traces", name="a", columns=4000, **{"from": 0, "to": 1e9})
+    assert traces["values"][0] == pytest.approx(rod.channels["T1"].values)
+
+
 def test_a_run_opens_in_the_campaign_that_holds_it(rod, tmp_path):
     (runs := tmp_path / "runs").mkdir()
     write_run(rod, runs / "a.h5")
@@ -84,9 +93,10 @@ def test_a_run_opens_in_the_campaign_that_holds_it(rod, tmp_path):
     ask = asking(Desk(editor_for([path]), first_run=runs / "a.h5"))
     campaign = ask("/campaign")
     assert campaign["first_run"] == "a"
-    assert campaign["attention"][0]["text"] == "broken.h5 cannot be reduced"
+    assert campaign["attention"][0]["runs"] == ["broken"]
     for route, request in [
         ("/run", {"name": "../stray"}),
+        ("/run", {"name": "broken"}),
         ("/point", {"name": "a", "point": "99"}),
         ("/traces", {"name": "a", "from": "nan"}),
         ("/add", {"corrections": [1]}),
