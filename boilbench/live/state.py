@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from boilbench.live.analyst import Analyst
 from boilbench.live.conditions import conditions_now, describe_conditions
 from boilbench.live.earlier import Earlier
@@ -12,6 +10,7 @@ from boilbench.live.findings import Findings, Point
 from boilbench.live.gauges import Gauge
 from boilbench.live.monitor import Monitor
 from boilbench.text.runs import describe_event
+from boilbench.web.numbers import chart_numbers
 from reduction.points.flags import FLAGS
 from rig.common.arrays import Array
 from rig.common.wording import listed
@@ -47,7 +46,7 @@ def page_state(
         "elapsed": recorder.source.now()[0] - start,
         "alarms": [vars(alarm) for alarm in recorder.alarms.digest()],
         "charts": list(charts),
-        "times": _numbers(times - start),
+        "times": chart_numbers(times - start),
         "marks": [mark.time - start for mark in monitor.entries.standing("mark")[-_MOST_MARKS:]],
         "channels": [
             _channel(gauge, latest, trend, monitor.status.get(gauge.name), list(charts.values()))
@@ -89,7 +88,7 @@ def _channel(
         "value": _number(gauge.shown(latest)),
         "status": status_words(status or Status.MISSING),
         "chart": chart,
-        "values": [] if chart is None else _numbers(gauge.shown(trend)),
+        "values": [] if chart is None else chart_numbers(gauge.shown(trend)),
     }
 
 
@@ -161,9 +160,3 @@ def _short(text: str) -> str:
 
 def _number(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
-
-
-def _numbers(values: Array) -> list[float | None]:
-    """Rounded to what a chart can show, since short numbers are quicker to write and to read."""
-    size = float(np.nanmax(np.abs(values[np.isfinite(values)]), initial=1e-30))
-    return [_number(value) for value in values.round(6 - int(math.log10(size or 1))).tolist()]

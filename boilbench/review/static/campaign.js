@@ -36,8 +36,8 @@ export function runLink(name, point) {
 }
 
 const plain = (value) => String(Number(value.toPrecision(6)));
-export const gapText = (gap) => (gap === null ? "open" : `${plain(gap * 1e3)} mm`);
-export const pressureText = (pressure) => (pressure === null ? "no pressure" : `${plain(pressure / 1e3)} kPa`);
+export const gapText = (gap) => (gap === null ? (store.campaign.boiling ? "open" : "") : `${plain(gap * 1e3)} mm`);
+export const pressureText = (pressure) => (pressure === null ? "" : `${plain(pressure / 1e3)} kPa`);
 export const sampleText = (sample) => sample || "(no name)";
 export const flagText = (word) => word.replaceAll("_", " ");
 export const counted = (count, what) => `${count.toLocaleString("en")} ${what}${count === 1 ? "" : "s"}`;
@@ -58,7 +58,10 @@ export function levels(settings, factor) {
 }
 
 export function settingText(setting, factors = ["sample", "gap", "pressure"]) {
-  return factors.map((factor) => FACTORS[factor].text(setting)).join(", ");
+  return factors
+    .map((factor) => FACTORS[factor].text(setting))
+    .filter(Boolean)
+    .join(", ");
 }
 
 export function grouped(items, key) {

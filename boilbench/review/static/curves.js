@@ -25,7 +25,7 @@ function choices(factor, all, picked, choose) {
     "all",
   );
   const legend = element("legend", {}, FACTORS[factor].title, every);
-  return element("fieldset", { hidden: all.length < 2 && factor === "fluid" }, legend, ...all.map(item));
+  return element("fieldset", { hidden: all.length < 2 && (factor === "fluid" || !all[0]) }, legend, ...all.map(item));
 }
 
 export function showCurves(wishes) {
@@ -78,7 +78,7 @@ export function showCurves(wishes) {
   );
   [...$("#choices").querySelectorAll("input")].find((box) => box.ariaLabel === focused)?.focus();
 
-  $("#curves-title").textContent = `${counted(drawn.length, "point")}. Click one to open its run.`;
+  $("#curves-title").textContent = drawn.length ? `${counted(drawn.length, "point")}. Click one to open its run.` : "";
   const tinted = drawn.map((point) => ({ ...point, colour: colours.get(label(settingOf(point))) ?? GREY }));
   plot(
     "curves",

@@ -73,7 +73,9 @@ export function showGrid() {
   const fluids = grouped([...series, ...plan.runs], FACTORS.fluid.text);
   $("#grid").replaceChildren(...[...fluids].map(([fluid, settings]) => table(fluid, settings, at)));
   const cells = document.querySelectorAll("#grid tbody td:not(.parting)").length;
-  $("#measured-title").textContent = `Usable points: ${measured.size} of ${counted(cells, "setting")} measured`;
+  $("#measured-title").textContent = cells
+    ? `Usable points: ${measured.size} of ${counted(cells, "setting")} measured`
+    : "No usable point yet";
 }
 
 async function loadPlan() {

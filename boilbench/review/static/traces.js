@@ -56,6 +56,8 @@ export class Traces {
     if (this.stale) this.build();
     this.stale = false;
     for (const chart of this.charts) {
+      // A line that is wider than a pixel takes many times as long to draw.
+      for (const series of chart.series) series.width = data.time.length > 1200 ? 1 / devicePixelRatio : 1.5;
       chart.batch(() => {
         chart.setData([data.time, ...chart.members.map((index) => data.values[index])], false);
         chart.setScale("x", { min: this.range[0], max: this.range[1] });
@@ -134,11 +136,7 @@ export class Traces {
       ],
       series: [
         {},
-        ...members.map((index) => ({
-          stroke: COLOURS[index % COLOURS.length],
-          width: 1 / devicePixelRatio, // wider lines take many times as long to draw
-          points: { size: 4, space: 14 },
-        })),
+        ...members.map((index) => ({ stroke: COLOURS[index % COLOURS.length], points: { size: 4, space: 14 } })),
       ],
       hooks: {
         setCursor: [(chart) => this.showValues(chart.cursor.idx)],
