@@ -4,6 +4,7 @@
     python run.py test        the tests; further arguments go to pytest
     python run.py lint        ruff, mypy and the check of the import layers
     python run.py benchmark   the benchmarks
+    python run.py lowest      the demo, on the oldest libraries that pyproject.toml allows
 
 It needs only Python 3.11 or later, and the internet the first time.
 """
@@ -12,6 +13,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
@@ -53,6 +55,25 @@ def lint() -> int:
     return max(call([str(SCRIPTS / tool), *rest], ROOT) for tool, *rest in checks)
 
 
+def lowest(arguments: list[str]) -> int:
+    """With arguments, pytest runs on those libraries in place of the demo."""
+    install("lowest")
+    uv = str(SCRIPTS / "uv")
+    with tempfile.TemporaryDirectory() as scratch:
+        python = str(Path(scratch, "env", Path(PYTHON).relative_to(ENVIRONMENT)))
+        add = [uv, "pip", "install", "--quiet", "--python", python]
+        steps = [
+            [uv, "venv", "--quiet", "--python", PYTHON, str(Path(scratch, "env"))],
+            [*add, "--resolution", "lowest-direct", "--editable", ".[fluids]"],
+        ]
+        if arguments:
+            steps += [[*add, "--editable", ".[test]"], [python, "-m", "pytest", *arguments]]
+        else:
+            steps += [[python, "-m", "boilbench", "demo", "-o", str(Path(scratch, "demo"))]]
+        os.environ["BOILBENCH_CACHE"] = str(Path(scratch, "cache"))
+        return next(filter(None, (call(step, ROOT) for step in steps)), 0)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("boilbench needs Python 3.11 or later.")
@@ -61,6 +82,8 @@ def main(arguments: list[str]) -> int:
         return 0
     if arguments[0] == "lint":
         return lint()
+    if arguments[0] == "lowest":
+        return lowest(arguments[1:])
     if arguments[0] == "test":
         install("test")
         return call(

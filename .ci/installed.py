@@ -27,6 +27,7 @@ def main_job(folder: str) -> None:
     fit = json.loads(run(folder, "fit", "points.csv", "--model", model, "--json"))
     assert abs(fit["exponents"]["Re"]["value"] - 0.35) < 0.02, fit["exponents"]
     assert "[section]" in run(folder, "init")
+    assert "our_law" in run(folder, "correlations")  # from the example plug-in
 
 
 def live_page(folder: str) -> None:

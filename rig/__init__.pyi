@@ -1,5 +1,7 @@
 from .common.errors import DataWarning as DataWarning
 from .common.errors import InputError as InputError
+from .common.settings import quantity as quantity
+from .common.units import Quantity as Quantity
 from .control.sweep import TripError as TripError
 from .convert.importing import load_input as load_input
 from .drivers.base import Identity as Identity

@@ -12,20 +12,27 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+PUBLIC = Path(os.environ.get("BOILBENCH_PUBLIC_DATA", ROOT.parent / "shared"))
+NO_PUBLIC_DATA = "the public data sets are absent; see docs/contributing.md"
 
 
-def skip_unless_in_ci(reason):
-    """CI has everything, so there a skip would hide a test that never runs."""
-    (pytest.fail if os.environ.get("BOILBENCH_NO_SKIPS") else pytest.skip)(reason)
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """CI installs everything, so there any skip but for the public data hides a test."""
+    report = yield
+    excused = NO_PUBLIC_DATA in str(report.longrepr) and not (PUBLIC / "data").is_dir()
+    if report.skipped and os.environ.get("BOILBENCH_NO_SKIPS") and not excused:
+        report.outcome = "failed"
+        report.longrepr = f"Skipped under BOILBENCH_NO_SKIPS: {report.longrepr}"
+    return report
 
 
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public data sets (`data/`) and their bench files (`benches/`)."""
-    folder = Path(os.environ.get("BOILBENCH_PUBLIC_DATA", ROOT.parent / "shared"))
-    if not (folder / "data").is_dir():
-        skip_unless_in_ci("the public data sets are absent; see docs/contributing.md")
-    return folder
+    if not (PUBLIC / "data").is_dir():
+        pytest.skip(NO_PUBLIC_DATA)
+    return PUBLIC
 
 
 @pytest.fixture(scope="session")
@@ -33,7 +40,7 @@ def chromium():
     """The path of a Chromium for Playwright to drive."""
     found = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
     if found is None:
-        skip_unless_in_ci("Chromium is not on PATH")
+        pytest.skip("Chromium is not on PATH")
     return found
 
 

@@ -27,7 +27,7 @@ from fitting.model.names import Names
 from fitting.regression.selection import meets
 from reduction.points.table import is_simulated, usable
 from rig.common.errors import InputError, suggest, warn
-from rig.common.frames import clusters, numbers, words
+from rig.common.frames import clusters, grouped, numbers, words
 from rig.common.units import conversion
 from rig.common.wording import counted, significant
 
@@ -64,7 +64,7 @@ def chosen_figure(points: pd.DataFrame, options: FigureOptions, laws: Sequence[L
     for law in laws:
         if law.title not in drawn:
             warn(f"{law.title} is not drawn: it gives no {options.y} for these points.")
-    _dress_all(grid, len(panels), columns, x, y, log, options)
+    _dress_all(list(grid), len(panels), columns, x, y, log, options)
     legend = legend_below(figure, [*marks.legend(), *drawn.values()])
     set_font(figure, options.font)
     if legend is not None and options.height is None:
@@ -126,7 +126,9 @@ def _labels(points: pd.DataFrame, column: str, options: FigureOptions) -> "pd.Ca
     stem, own, shown = split_column(column)
     if own and pd.api.types.is_numeric_dtype(points[column]):
         values = pd.Series(numbers(points, column) * conversion(own, shown).scale)
-        typical = values.groupby(clusters(values.to_numpy(), _SAME_SETTING)).transform("median")
+        typical = values.groupby(clusters(values.to_numpy(float), _SAME_SETTING)).transform(
+            "median"
+        )
         absent = "open pool" if stem == "gap" else f"no {stem}"
         head = "" if stem == "p" else stem.replace("_", " ") + " "
         names = {
@@ -189,11 +191,12 @@ class _Marks:
             yield Series("measured", points, self._style(0, 0))
             return
         keys = [labels[points.index].cat.codes for labels in self._labels]
-        for codes, own in points.groupby(keys):
+        for rows in sorted(grouped(*keys), key=lambda rows: [key.iloc[rows[0]] for key in keys]):
+            own, codes = points.iloc[rows], [int(key.iloc[rows[0]]) for key in keys]
             names = [
                 each.cat.categories[code] for each, code in zip(self._labels, codes, strict=True)
             ]
-            yield Series(literal(", ".join(names)), own, self._style(*codes))  # type: ignore[arg-type]
+            yield Series(literal(", ".join(names)), own, self._style(*codes))
 
     def legend(self) -> list[Artist]:
         entries = []

@@ -94,9 +94,7 @@ def _droplets(figure: Figure, design: Design) -> None:
     if "history" in design.tables:
         return _history(figure, design)
     axes, table = figure.subplots(), design["spectrum"]
-    axes.plot(
-        table["range_m"], 100 * (1 - table["share_below"]), **series_style(0) | {"linestyle": "-"}
-    )
+    axes.plot(table["range_m"], 100 * (1 - table["share_below"]), marker="o", color=COLOURS[0])
     dress(axes, "Distance, m", "Mass in drops that get this far, %", log="x")
     return None
 

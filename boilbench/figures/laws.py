@@ -105,7 +105,8 @@ def draw_law(
                 axes.plot(across, up, **style)[0],
                 series=f"{law.title} for {as_typed(series.label)}",
             )
-            entry = Line2D([], [], label=literal(law.title), **style | {"color": GREY})
+            entry = Line2D([], [], label=literal(law.title), **style)
+            entry.set_color(GREY)
     return entry
 
 

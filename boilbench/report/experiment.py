@@ -50,7 +50,7 @@ def span(values: Any, scale: float = 1.0, digits: int = 3) -> str:
 
 
 def _sketches(study: ReportedWork) -> Iterator[Block]:
-    gap, coated = ((numbers(study.points, name) > 0).any() for name in ("gap_m", "thickness_m"))
+    gap, coated = (any(numbers(study.points, name) > 0) for name in ("gap_m", "thickness_m"))
     unlike: dict[str, dict[str, Any]] = {}
     for setup in study.setups:
         sizes = {key: each for key, each in setup["keys"].items() if key.startswith("section.")}

@@ -79,7 +79,7 @@ def _constants(keys: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
                 *(("", f"{100 * each['share']:.2g} %") if each["share"] else ("not stated", "")),
             )
         elif each["u"] or (each["value"] and each["unit"]):
-            unit = _SHOWN_IN.get(each["unit"], each["unit"])
+            unit = _SHOWN_IN.get(each["unit"]) or str(each["unit"])
             value, u = (
                 each[part] * conversion(each["unit"], unit).scale for part in ("value", "u")
             )

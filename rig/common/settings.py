@@ -107,7 +107,26 @@ def read_quantity(
 def quantity(
     unit: str, *, positive: bool = False, signed: bool = False, difference: bool = False
 ) -> PlainValidator:
-    """Annotates a field as a quantity in `unit`: `Annotated[Quantity, quantity("m")]`."""
+    """Annotates a key of the bench file as a quantity, which users may type in any unit.
+
+    Parameters
+    ----------
+    unit : the SI unit that the value is kept in, such as "m"; "" for a plain number.
+    positive : refuse zero too.
+    signed : allow values below zero.
+    difference : "0.5 degC" is half a kelvin, and not a temperature.
+
+    Returns
+    -------
+    A validator, for `Annotated[Quantity, quantity("m")]` in a section or in a driver's settings.
+
+    Examples
+    --------
+    >>> class Wire(Settings):
+    ...     length: Annotated[Quantity, quantity("m", positive=True)]
+    >>> Wire(length="50 mm +- 2 %").length
+    Quantity(value=0.05, u=0.001)
+    """
     return PlainValidator(
         lambda given: read_quantity(
             given, unit, positive=positive, signed=signed, difference=difference

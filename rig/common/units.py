@@ -65,11 +65,23 @@ _SPELLINGS = {
 
 @dataclass(frozen=True)
 class Quantity:
-    """A value in SI units with its standard uncertainty."""
+    """A value with its uncertainty, as a bench file gives it.
+
+    Attributes
+    ----------
+    value : in SI.
+    u : its standard uncertainty, in the same unit.
+    unit : that unit, where the quantity was read from text.
+
+    Examples
+    --------
+    >>> parse_quantity("2 mm +- 0.1 mm", "m")
+    Quantity(value=0.002, u=0.0001)
+    """
 
     value: float
     u: float = 0.0
-    unit: str = field(default="", compare=False, repr=False)  # where it was read from text
+    unit: str = field(default="", compare=False, repr=False)
 
 
 @dataclass(frozen=True)

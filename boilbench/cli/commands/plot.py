@@ -18,7 +18,8 @@ def _text(metavar: str, meaning: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=meaning)
 
 
-_One, _Several = str | None, list[str] | None
+_One = str | None
+_Several = list[str] | None
 
 
 @reads_tables

@@ -114,7 +114,7 @@ class Wall:
 
 
 def _around_nodes(cells: Array) -> Array:
-    return np.asarray(np.append(cells, 0) + np.append(0, cells)) / 2
+    return np.asarray((np.append(cells, 0) + np.append(0, cells)) / 2)
 
 
 def endless(body: Medium, start: float, end: float) -> float:

@@ -44,7 +44,7 @@ class _Pool:
         return np.asarray(1e3 * 10 ** (6.09396 - 1379.556 / (211.896 + celsius)))
 
     def in_air(self, kelvin: Array | float) -> Array:
-        return self.diffusivity * (np.asarray(kelvin) / 273) ** 2
+        return np.asarray(self.diffusivity * (kelvin / 273) ** 2)
 
     def resistance(self, path: Array | float, kelvin: Array | float) -> Array:
         """Of a path through air, as `stefan_flow` takes it."""
