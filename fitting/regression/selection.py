@@ -14,6 +14,7 @@ from fitting.model.options import FitOptions
 from fitting.model.parser import Parser
 from fitting.model.tree import Column, Node, evaluate
 from reduction.points.flags import FLAGS, split_flags
+from reduction.points.labels import IDENTIFIER
 from rig.common.arrays import Mask
 from rig.common.errors import InputError, suggest, warn
 from rig.common.frames import tidy, words
@@ -22,6 +23,7 @@ from rig.common.units import parse_quantity, split_number
 _CONDITION = re.compile(
     r"""((?:`[^`]*`|"[^"]*"|[^<>=!≤≥≠])+?)(<=|>=|!=|<>|==|[<>=≤≥≠])(.*)""", re.DOTALL
 )
+_LABEL = re.compile(r"[^\W\d]|0\d")
 _SIGN = re.compile("[<>=≤≥≠]")
 _QUOTED = re.compile(r"""`[^`]*`|"[^"]*"|(?<!\w)'[^']*'""")
 _OR, _AND = re.compile(r"\sor\s|\|\|", re.IGNORECASE), re.compile(r"\sand\s|&&?", re.IGNORECASE)
@@ -159,8 +161,9 @@ def label_columns(options: FitOptions) -> list[str]:
     for condition in options.where:
         for comparison in (part for parts in _alternatives(condition) for part in parts):
             left, sign, wanted = _parts(comparison)
-            if sign not in _ORDERS and any(choice[:1].isalpha() for choice in _choices(wanted)):
-                found.append(left.strip("`\"'"))
+            name, worded = left.strip("`\"'"), any(map(_LABEL.match, _choices(wanted)))
+            if sign not in _ORDERS and (worded or IDENTIFIER.fullmatch(name)):
+                found.append(name)
     return found
 
 

@@ -179,7 +179,11 @@ def _keep_originals(sieve: _Sieve, model: Model, options: FitOptions) -> list[st
     if points.empty:
         return []
     measured = measured_columns(points, columns_read([model.response], sieve.at))
-    original = originals(points, measured, labels=[options.runs or "run"])
+    used = columns_read(model.sides.values(), sieve.at)
+    # A spreadsheet's running number goes on counting through rows that were pasted twice.
+    offsets = points.select_dtypes("number").sub(points.index, axis=0).nunique()
+    counters = [str(name) for name, count in offsets.items() if count == 1 and name not in used]
+    original = originals(points, measured, labels=[options.runs or "run", *counters])
     copies = np.flatnonzero(original >= 0)
     if not len(copies):
         return []

@@ -60,7 +60,7 @@ def _read(path: Path, columns: CurveColumns, options: TableOptions | None) -> pd
     if is_hdf5(path):
         return read_points(path)  # which says what to do with a run
     labels = [columns.by] if columns.by else []
-    table = read_with_labels(path, options, [*labels, *_CARRIED_OVER])
+    table = read_with_labels(path, options, _CARRIED_OVER, labels)
     own = {name for name in ("q_W_m2", "dT_K", "alpha_W_m2K", "T_wall_C") if table.find(name)}
     named = columns.flux or columns.superheat or columns.wall
     if not named and len(own) > 1 and own != {"dT_K", "T_wall_C"}:

@@ -16,30 +16,40 @@ IDENTIFIER = re.compile(
     r"[ _-]?(id|name|no\.?|number|#)?",
     re.IGNORECASE,
 )
+_LEADING_ZERO = re.compile("0[0-9]")
 
 
-def read_with_labels(path: Path, options: TableOptions | None, labels: Collection[str]) -> Table:
-    """A table with `labels` as text, and also each column that shows itself to hold labels.
+def read_with_labels(
+    path: Path, options: TableOptions | None, text: Collection[str], labels: Collection[str]
+) -> Table:
+    """A table with the columns `text` as text, and each other one that numbers would spoil.
 
-    Such a column has a word among whole numbers, and the word recurs or the header names a curve.
+    One of `labels` is spoilt if it has a word, a leading zero, or both 1.1 and 1.10. Any column is
+    if it has a word among whole numbers, and the word recurs or the header names a curve.
     """
     from rig.tables import read_table
     from rig.tables.text.cells import is_word
 
-    table = read_table(path, options, text_columns=labels)
+    table = read_table(path, options, text_columns=text)
+    numeric = table.frame.select_dtypes("number")
+    named = [header for name in labels if (header := table.find(name)) and header in numeric]
     holed = [
         header
-        for header, column in table.frame.select_dtypes("number").items()
+        for header, column in numeric.items()
         if isinstance(header, str) and not table.units.get(header) and column.isna().any()
         if IDENTIFIER.fullmatch(header) or ((column.dropna() % 1 == 0).all() and column.count())
     ]
-    if not (holed and table.warnings):
+    if not (named or (holed and table.warnings)):
         return table
-    as_text = read_table(path, options, text_columns=[*labels, *holed]).frame
+    as_text = read_table(path, options, text_columns=[*text, *named, *holed]).frame
     worded = [
         header
         for header in holed
         for cell, count in as_text[header].value_counts().items()
         if is_word(str(cell)) and (count > 1 or IDENTIFIER.fullmatch(header))
     ]
-    return read_table(path, options, text_columns=[*labels, *worded]) if worded else table
+    for header in named:
+        cells = [cell for cell in as_text[header].unique() if cell]
+        if len(cells) != numeric[header].nunique() or any(map(_LEADING_ZERO.match, cells)):
+            worded.append(header)
+    return read_table(path, options, text_columns=[*text, *worded]) if worded else table

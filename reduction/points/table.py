@@ -91,7 +91,7 @@ def _read_one(path: Path, options: TableOptions | None, labels: Collection[str])
         )
     if is_campaign_file(path):
         raise InputError(f"{path} is no table. A campaign's points: Campaign.load(path).reduce().")
-    table = read_with_labels(path, options, [*_TEXT, *labels])
+    table = read_with_labels(path, options, _TEXT, labels)
     table.tell_warnings()
     # A capital N, unlike the rest, is more likely the user's own variable than the count of rows.
     absent = [name for name in (*COLUMNS, *_TEXT) if name not in table.frame and name != "n"]

@@ -4,21 +4,19 @@ import json
 import runpy
 import unicodedata
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from boilbench.cli import main
 from fitting import Fit, FitOptions, fit
 from reduction import read_points
 from reduction.points.flags import FLAGS
 from rig import DataWarning
+from tests.conftest import ROOT
 from tests.fitting.tables import EXACT, powers, said, simulated
 from validation.campaigns import MODEL
 
-ROOT = Path(__file__).parents[3]
 CAMPAIGN = ROOT / "data" / "campaign.csv"
 COPY = "a copy of another point"
 
@@ -34,15 +32,14 @@ def confined(points):
 
 
 @pytest.fixture
-def fitted(capsys, tmp_path):
+def fitted(cli, tmp_path):
     """The JSON of `boilbench fit` on tables that are written to files first."""
 
     def run(tables, *arguments):
         paths = [tmp_path / f"{number}.csv" for number in range(len(tables))]
         for table, path in zip(tables, paths, strict=True):
             table.to_csv(path, index=False)
-        assert main(["fit", *map(str, paths), *arguments, "--json"]) == 0
-        return json.loads(capsys.readouterr().out)
+        return json.loads(cli("fit", *paths, *arguments, "--json").out)
 
     return run
 
@@ -75,6 +72,11 @@ def test_a_copied_table_counts_once(fitted, points, confined):
 def test_copies_are_seen_in_other_shapes(copy):
     table = simulated(steps=3)
     assert fit(pd.concat([table, copy(table)]), MODEL).n == len(table)
+
+
+def test_rows_pasted_twice_are_seen_beside_a_running_number():
+    table = pd.concat([powers(20), powers(20)[5:9]]).assign(No=range(1, 25))
+    assert fit(table, "y = f(u, v)").n == 20
 
 
 def typed_replicates(runs, scatter, decimals=1):
@@ -178,6 +180,19 @@ def test_labels_are_text(fitted, labels):
     assert list(per["parameters"]) == [f"C [{label}]" for label in labels]
     typed = unicodedata.normalize("NFD", labels[2])
     assert fitted([table], "-m", "Nu = f(Re)", "--where", f"плита != {typed}")["n"] == 128
+
+
+def test_numbers_that_serve_as_labels_stay_numbers(cli, tmp_path):
+    table = simulated().assign(**{"gap (mm)": lambda t: t["gap_m"] * 1e3}).drop(columns="gap_m")
+    table.to_csv(tmp_path / "points.csv", sep=";", decimal=",", index=False)
+    flags = "--runs", "gap (mm)", "--constant-per", "thickness_m", "--json"
+    found = json.loads(cli("fit", tmp_path / "points.csv", "-m", "Nu = f(Re, h/lc)", *flags).out)
+    assert (found["runs"], next(iter(found["parameters"]))) == (4, "C [0.0004]")
+
+
+def test_a_condition_tells_labels_that_are_equal_as_numbers(fitted):
+    table = powers().assign(sample=["1.1", "1.10", "2"] * 20)
+    assert fitted([table], "-m", "y = f(u, v)", "--where", "sample = 1.10")["n"] == 20
 
 
 def test_labels_that_differ_only_in_spelling_are_warned_of():
