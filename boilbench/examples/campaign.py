@@ -20,8 +20,8 @@ from reduction.properties.fluids import Saturation, saturation
 from rig.common.arrays import Array
 from rig.common.constants import ZERO_CELSIUS
 from rig.common.output import unused_name
-from rig.convert.importing import table_to_run
-from rig.runfile.run import Event
+from rig.common.version import __version__
+from rig.runfile.run import Event, Run, Trace
 from rig.runfile.writing import write_run
 
 MODEL = "Nu = f(Re, We*, K_delta, h/lc)"
@@ -108,9 +108,8 @@ def write_campaign(folder: Path, *, mistakes: bool = False, seed: int = 4) -> Pa
     runs = unused_name(folder / "runs")  # not even an example replaces a run
     runs.mkdir()
     logs = _write_logs(folder / "logs", ("T1", "T2", "T3"), seed, mistakes)
-    for number, (bench, log) in enumerate(logs):
-        run = table_to_run(log, bench)
-        run = replace(run, utc=_FIRST_DAY + number * _BETWEEN_RUNS + run.time)
+    for number, (bench, file, log) in enumerate(logs):
+        run = _as_run(file.stem, log, bench, _FIRST_DAY + number * _BETWEEN_RUNS)
         if mistakes and run.name == MISTAKES["name"]:
             run = replace(run, events=[Event(0.0, "condition", "Coating C", "surface")])
         if mistakes and run.name == MISTAKES["pressure"]:
@@ -122,9 +121,20 @@ def write_campaign(folder: Path, *, mistakes: bool = False, seed: int = 4) -> Pa
     return path
 
 
+def _as_run(name: str, log: pd.DataFrame, bench: Bench, started: float) -> Run:
+    """As `import` would make it of the log, which need not be read back for that."""
+    time, ok = log["time_s"].to_numpy(float), np.zeros(len(log), np.uint8)
+    traces = {
+        key: Trace(channel.unit, log[key].to_numpy().round(3), ok, key)
+        for key, channel in bench.channels.items()
+    }
+    origin = bench.text, str(bench.path), True, f"boilbench {__version__}"
+    return Run(name, time, started + time, traces, [], *origin)
+
+
 def _write_logs(
     folder: Path, sensors: Sequence[str], seed: int, mistakes: bool
-) -> Iterator[tuple[Bench, Path]]:
+) -> Iterator[tuple[Bench, Path, pd.DataFrame]]:
     """A bench file for each coating and a log for each run, in the order of their making."""
     generator = np.random.default_rng(seed)
     thermocouples = "".join(
@@ -154,7 +164,7 @@ def _write_logs(
             if mistakes and run == MISTAKES["dial"]:
                 log["W"] = log["W"].mask(log.index // _ROWS_PER_STEP == 3, 10 * log["W"].round())
             log.to_csv(folder / f"{run}.csv", index=False, float_format="%.3f")
-            yield bench, folder / f"{run}.csv"
+            yield bench, folder / f"{run}.csv", log
 
 
 def _log(
@@ -191,5 +201,5 @@ def write(folder: Path) -> None:
     """The campaign's points, without its logs."""
     with tempfile.TemporaryDirectory() as scratch:
         logs = _write_logs(Path(scratch), ("T1", "T2"), seed=1, mistakes=False)
-        points = join_points(reduce_files(log, bench).points for bench, log in logs)
+        points = join_points(reduce_files(log, bench).points for bench, log, _ in logs)
     points.to_csv(folder / "campaign.csv", index=False, float_format="%.6g", lineterminator="\n")

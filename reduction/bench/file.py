@@ -39,7 +39,21 @@ class SharedError(Settings):
 
 
 class Bench(Wiring):
-    """A validated bench file. Make one with `Bench.load(path)` or `Bench.parse(text)`."""
+    """A validated bench file. Make one with `Bench.load(path)` or `Bench.parse(text)`.
+
+    Attributes
+    ----------
+    fluid : its name as the property library spells it, or the path of a table.
+    channels, instruments : by name.
+    section, pool, surface, steady : those tables. A quantity has `value` and `u`, both in SI.
+    text : the file as it was written.
+
+    Examples
+    --------
+    >>> bench = Bench.load("data/rod.toml")
+    >>> bench.fluid, bench.section.kind, bench.channels["T1"].unit
+    ('Water', 'rod', 'degC')
+    """
 
     fluid: str = ""
     shared_errors: dict[str, SharedError] = Field(default_factory=dict)

@@ -13,6 +13,7 @@ from rig.common.frames import numbers, words
 
 _DENSE = 100  # points; more than anyone steps through by hand
 _MOST_BLOCKS = 1000
+_SPIKE, _FEWEST_TO_TELL_A_SPIKE = 3.0, 3
 _SUBCOOLED = 0.5  # K
 
 
@@ -86,6 +87,7 @@ class Curve:
         readable = np.isfinite(q) & np.isfinite(dT)
         rows = np.flatnonzero(readable)
         used, left_out = _usable(table, readable)
+        rows = rows[used[rows] | ~_spikes(q[rows])]
         used = used[rows]
         q, dT = q[rows], dT[rows]
         if len(rows) and not true_superheat:
@@ -108,6 +110,15 @@ class Curve:
         column = "dT_K" if table is given else "dT_sat_K"
         arrays = table, rows, block, q, dT, random
         return cls(*arrays, true_superheat, bool(dense), usable, used, left_out, column)
+
+
+def _spikes(q: Array) -> Mask:
+    """Fluxes too far from their neighbours to show even which way the flux went."""
+    if len(q) < _FEWEST_TO_TELL_A_SPIKE:
+        return np.zeros(len(q), bool)
+    around = np.array([np.append(q[1], q[:-1]), np.append(q[1:], q[-2])])
+    low, high = around.min(axis=0), around.max(axis=0)
+    return np.asarray((low > 0) & (q > 0) & ((q > _SPIKE * high) | (_SPIKE * q < low)))
 
 
 def _usable(table: pd.DataFrame, readable: Mask) -> tuple[Mask, dict[str, int]]:

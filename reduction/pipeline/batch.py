@@ -54,7 +54,20 @@ class Reduced:
 
 @dataclass(frozen=True)
 class Batch:
-    """The `points` of the inputs that could be reduced, and the reason for each of `failures`."""
+    """The result of `reduce_files`, and of `Campaign.reduce`.
+
+    Attributes
+    ----------
+    points : the points table of the inputs that could be reduced.
+    failures : the reason for each input that could not, by its path.
+    warnings : what looks wrong, in plain words. What holds for several runs is said once.
+
+    Examples
+    --------
+    >>> batch = reduce_files(["data/rod.csv", "lost.csv"], Bench.load("data/rod.toml"))
+    >>> set(batch.points["run"]), [path.name for path in batch.failures]
+    ({'rod'}, ['lost.csv'])
+    """
 
     points: pd.DataFrame
     failures: dict[Path, str]
@@ -105,9 +118,26 @@ def reduce_files(
     executor: Executor | None = None,
     on_done: Callable[[Path], None] | None = None,
 ) -> Batch:
-    """Reduce runs, tables and folders of them, on `executor` if one is given.
+    """Reduce runs, tables and folders of them to one points table.
 
-    Points come in the order of the inputs, whatever order they finish in.
+    Parameters
+    ----------
+    paths : a folder stands for its runs, or for its tables if it holds no run.
+    bench : replaces the bench file that each run holds. Tables need one.
+    calibration : laid over the channels of each bench file.
+    options : how to read tables that are ambiguous.
+    executor : any `concurrent.futures` executor, to reduce the files side by side.
+    on_done : called with each file's path once that is done.
+
+    Returns
+    -------
+    The points in the order of the inputs. An input that fails does not stop the rest.
+
+    Examples
+    --------
+    >>> points = reduce_files("data/rod.csv", Bench.load("data/rod.toml")).points
+    >>> points["fluid"][0], points["branch"][0]
+    ('Water', 'up')
     """
     jobs = {
         path: partial(_reduce, path, bench, calibration, options) for path in find_inputs(paths)

@@ -42,7 +42,21 @@ class _Correction(Settings):
 
 
 class Calibration(Settings):
-    """Keys that replace those of a bench file's channels."""
+    """Keys that replace those of a bench file's channels, as `calibrate` finds them.
+
+    Make one with `Calibration.load(path)` or `Calibration.parse(text)`.
+
+    Attributes
+    ----------
+    channels : by name, any of `gain`, `offset`, `polynomial`, `u` and `limit`.
+    text : the calibration file.
+
+    Examples
+    --------
+    >>> april = Calibration.parse('channels.T1.offset = "-0.2 K"')
+    >>> april.applied_to(Bench.load("data/rod.toml")).channels["T1"].offset
+    '-0.2 K'
+    """
 
     channels: dict[str, _Correction]
     _text: str = PrivateAttr("")
@@ -111,9 +125,27 @@ def calibrate(
 ) -> tuple[Calibration, list[Isotherm]]:
     """Corrections that make all sensors read alike in runs with the heater off.
 
-    A reference is a temperature such as "0 degC" or a channel: one for all runs, or one for each.
-    Without any, the sensors are brought to their own mean, which mends their differences only.
-    Runs at two or more temperatures give a gain as well as an offset.
+    Runs at temperatures over 10 K apart give a gain as well as an offset.
+
+    Parameters
+    ----------
+    runs : each with a steady part in which no heat flows.
+    bench : replaces the bench file that the first run holds.
+    references : a temperature such as "0 degC" or a channel: one for all runs, or one for each.
+        Without any, the sensors are brought to their own mean, which mends their differences only.
+    channels : the sensors to calibrate. All of the section and the pool by default.
+
+    Returns
+    -------
+    The calibration, and for each run what each sensor `reads` and `should` read, in K.
+
+    Examples
+    --------
+    >>> from rig import load_input
+    >>> run = load_input("data/rod-isothermal.csv", Bench.load("data/rod.toml"))
+    >>> calibration, (found,) = calibrate([run], references=["100 degC"])
+    >>> found.should["T1"], "T1" in calibration.channels
+    (373.15, True)
     """
     bench = bench or bench_of(runs[0])
     if len(references) not in (0, 1, len(runs)):

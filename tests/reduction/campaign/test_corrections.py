@@ -120,6 +120,13 @@ def test_points_are_excluded_added_and_replaced(lab):
     assert len(reduced.runs["a"].reduction.windows) == 6
 
 
+def test_an_excluded_point_shows_where_the_flux_turned_unless_it_is_wild(lab):
+    lab.record("top", watts=(40, 80, 160, 120, 60))
+    lab.record("wild", change=lambda read: {"W": np.where(read["W"] == 80, 500, read["W"])})
+    reduced = lab.reduce('between = ["21 min", "29 min"]\npoints = "exclude"')
+    assert column(reduced, "branch") == ["up"] * 3 + ["down"] * 2 + ["up"] * 5
+
+
 def test_a_point_added_after_an_exclusion_counts(lab):
     lab.record("a")
     reduced = lab.reduce('points = "exclude"', 'between = ["1 min", "4 min"]\npoints = "add"')
