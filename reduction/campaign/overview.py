@@ -11,7 +11,7 @@ import pandas as pd
 from reduction.campaign.job import CampaignRun
 from reduction.points.table import usable
 from rig.common.arrays import Array, Indices
-from rig.common.frames import clusters, numbers
+from rig.common.frames import clusters, numbers, words
 from rig.common.units import Quantity
 from rig.common.wording import significant
 
@@ -43,7 +43,7 @@ def measured_series(runs: Iterable[CampaignRun], points: pd.DataFrame) -> list[S
     if points.empty:
         return []
     kept = points.index.isin(usable(points)[0].index)
-    fluid, sample = points.reindex(columns=["fluid", "surface"]).fillna("").to_numpy(str).T
+    fluid, sample = (words(points, name).to_numpy() for name in ("fluid", "surface"))
     gaps, pressures = _levels(numbers(points, "gap_m"), _SAME_GAP), numbers(points, "p_Pa")
     found = []
     for run in runs:

@@ -5,6 +5,7 @@ import pytest
 from reduction import Campaign, reduce_files
 from rig import Event, InputError
 from rig.common.output import file_hash
+from tests.conftest import ROOT
 from tests.reduction.campaign.lab import AREA, PLATE, WATTS, superheat
 
 FLUXES = np.array(WATTS) / AREA
@@ -20,6 +21,25 @@ def test_without_corrections_it_gives_the_points_of_its_runs(lab):
     plain = reduce_files(lab.folder / "runs").points
     pd.testing.assert_frame_equal(reduced.points.drop(columns="corrections"), plain)
     assert (reduced.warnings, set(column(reduced, "corrections"))) == ([], {""})
+
+
+@pytest.mark.parametrize(
+    ("log", "kind", "more"),
+    [
+        ("lumped-bare", "lumped", ""),
+        ("chamber", "chamber", ""),
+        ("spray", "spray", ""),
+        ("tray", "tray", ""),
+        ("rod", "rod", 'bench = { steady.mode = "transient" }'),
+    ],
+)
+def test_every_kind_of_bench_and_a_ramp_can_be_corrected(log, kind, more):
+    text = f'inputs = "{log}.csv"\nbench = "{kind}.toml"\n[[corrections]]\nwhy = "-"\n{more}\n'
+    text += 'between = ["0 s", "9 min"]\npoints = "exclude"'
+    reduced = Campaign.parse(text, ROOT / "data" / "campaign.toml").reduce()
+    excluded = reduced.points["flags"].str.contains("excluded")
+    assert excluded.equals(reduced.points.t_start_s <= 540)
+    assert (reduced.failures, reduced.suspicions, excluded.any()) == ({}, [], True)
 
 
 def test_no_inputs_is_a_campaign_too(lab):
