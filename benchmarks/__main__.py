@@ -20,6 +20,15 @@ AIMS: dict[str, dict[str, tuple[str, str, float]]] = {
         "import_over_read_csv": ("time of import over read_csv's", "≤", 2.5),
         "import_stamps_over_read_csv": ("the same with ISO time stamps", "≤", 2.5),
     },
+    "campaigns": {
+        "after_a_run": ("time of reduce after one new run, over the first of 200", "≤", 0.2),
+        "after_a_correction": ("the same after one new correction", "≤", 0.2),
+        **{
+            f"{command}_{cost}": (f"{cost} of {command}, 400 runs over 40", "≤", 10)
+            for command in ("reduce", "report", "review")
+            for cost in ("time", "memory")
+        },
+    },
     "uncertainty": {"times_faster": ("speed of linear uncertainty over GTC's", "≥", 100)},
     "properties": {"times_faster": ("speed of saturation properties over PropsSI's", "≥", 30)},
     "bootstrap": {"times_faster": ("speed of the bootstrap over a loop of lmfit", "≥", 30)},

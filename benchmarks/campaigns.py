@@ -15,6 +15,13 @@ from rig.runfile.writing import write_run
 
 FEW, SOME, MANY = 40, 200, 400
 ROWS = round(2 * 3600 / PERIOD)
+OPEN_REVIEW = """
+import json, pathlib, sys
+from boilbench.review.desk import Desk
+from boilbench.review.opening import editor_for
+routes = Desk(editor_for([pathlib.Path(sys.argv[1])])).site().get
+json.dumps(routes["/campaign"]({}), default=str)
+"""
 CORRECTION = '[[corrections]]\nwhy = "Misread"\nruns = ["7"]\nset = { gap = "3.5 mm" }\n'
 
 
@@ -37,6 +44,7 @@ class Workplace:
         # A child's peak memory starts from its parent's, so the parent must stay small.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
             apart.submit(write_runs, folder, runs).result()
+        self.reduce_afresh(self.campaign(1))
 
     def campaign(self, runs: int, corrections: str = "") -> Path:
         inputs = [f"{number}.h5" for number in range(runs)]
@@ -46,6 +54,9 @@ class Workplace:
     def command(self, name: str, campaign: Path, output: str) -> Cost:
         return python("-m", "boilbench", name, campaign, "-o", self.folder / output, "--force")
 
+    def review(self, campaign: Path) -> Cost:
+        return python("-c", OPEN_REVIEW, campaign)
+
     def reduce_afresh(self, campaign: Path) -> Cost:
         for results in self.folder.glob("cache/*/runs"):
             shutil.rmtree(results)
@@ -53,6 +64,10 @@ class Workplace:
 
 
 def measure() -> dict[str, float]:
+    return refreshing() | growing()
+
+
+def refreshing() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as name:
         place = Workplace(Path(name), SOME + 1)
         first = place.reduce_afresh(place.campaign(SOME))
@@ -63,8 +78,24 @@ def measure() -> dict[str, float]:
         tables = {(place.folder / f"{each}.csv").read_bytes() for each in ("afresh", "refreshed")}
         assert len(tables) == 1, "the cache must not change a byte"
     fastest = min(first.seconds, again.seconds)
-    print(first, new_run, new_correction, again)
     return {
         "after_a_run": new_run.seconds / fastest,
         "after_a_correction": new_correction.seconds / fastest,
     }
+
+
+def growing() -> dict[str, float]:
+    """`report` and `review` find the runs in the cache, as they do after the first time."""
+    costs: dict[str, list[Cost]] = {"reduce": [], "report": [], "review": []}
+    with tempfile.TemporaryDirectory() as name:
+        place = Workplace(Path(name), MANY)
+        for runs in (FEW, MANY):
+            campaign = place.campaign(runs)
+            costs["reduce"].append(place.reduce_afresh(campaign))
+            costs["report"].append(place.command("report", campaign, "report.html"))
+            costs["review"].append(place.review(campaign))
+    figures = {}
+    for command, (few, many) in costs.items():
+        figures[f"{command}_time"] = many.seconds / few.seconds
+        figures[f"{command}_memory"] = many.peak_bytes / few.peak_bytes
+    return figures
