@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from rig.channels import Channel
@@ -56,7 +57,7 @@ class GuardProcess:
         if not isinstance(answer, Identity):
             self._bury()
             raise LinkError(answer or "the guard process could not be started.")
-        self.identity = answer
+        self.identity = replace(answer, text=f"{answer.text}, in guard process {self.process.pid}")
         self._listener = threading.Thread(target=self._listen, name="guard", daemon=True)
         self._listener.start()
 

@@ -1,0 +1,208 @@
+"""Whole sweeps on the virtual bench."""
+
+import math
+import socketserver
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from boilbench import record, virtual_bench
+from boilbench.cli import main
+from boilbench.live import session as session_module
+from boilbench.live import sweeping
+from boilbench.live.findings import Findings
+from boilbench.live.session import Session
+from reduction import Bench, curve_features, reduce_run
+from rig import TripError, read_run
+from rig.control import guarded
+from tests.boilbench.live.rigs import running, wait_for
+from tests.boilbench.live.sweep_benches import HEATER, QUICK, ROD, VARIAC
+
+
+@pytest.fixture(autouse=True)
+def _unhurried(monkeypatch):
+    """No live reduction, and a guard that forgives a busy test machine."""
+
+    class Idle:
+        def __init__(self, _bench):
+            self.close = lambda: None
+
+        def __call__(self, *_rows):
+            return Findings()
+
+    monkeypatch.setattr(session_module, "Worker", Idle)
+    for module in (guarded, sweeping):
+        monkeypatch.setattr(module, "patience_for", lambda _period: 60.0)
+
+
+def said(run):
+    return [event.text for event in run.events if event.name in ("sweep", "trip")]
+
+
+def test_through_burnout_to_the_critical_flux(tmp_path):
+    path = tmp_path / "run.h5"
+    with virtual_bench(Bench.parse(ROD + HEATER), speed=200) as virtual:
+        with pytest.raises(TripError, match="Runaway|Over-temperature"):
+            record(virtual, path, sweep={"steps": "250W,335W,360W,400W", "cooling": "60 s"})
+        assert virtual.state.power == 0
+    run = read_run(path)
+    [tripped] = [event.time for event in run.events if event.name == "trip"]
+    assert run.time[-1] >= tripped + 60
+    points = reduce_run(run).points
+    assert points["q_W_m2"].to_numpy() * math.pi * 1e-4 == pytest.approx([250, 335], rel=5e-3)
+    crisis = curve_features(points)[0].crisis
+    assert crisis.chf_W_m2 < virtual.model.curve.critical_flux < crisis.q_next_W_m2 < 1.16e6
+
+
+class PlainSupply(socketserver.StreamRequestHandler):
+    """Knows only the commands that the manual lists, not even *IDN?, and heats 14 Ω."""
+
+    def handle(self):
+        held, log = self.server.held, self.server.log
+        for line in self.rfile:
+            header, _, value = line.decode().strip().partition(" ")
+            log.append(f"{header} {value}".strip())
+            volts = float(held["VOLT"]) * (held["OUTP"] == "ON")
+            replies = {f"{key}?": value for key, value in held.items()}
+            replies |= {"MEAS:VOLT?": volts, "MEAS:CURR?": volts / 14, "SYST:ERR?": '0,"No error"'}
+            if header in held:
+                held[header] = value
+            elif header in replies:
+                self.wfile.write(f"{replies[header]}\n".encode())
+
+
+def test_a_script_that_speaks_plain_scpi_is_the_supply(tmp_path):
+    with (
+        socketserver.ThreadingTCPServer(("127.0.0.1", 0), PlainSupply) as server,
+        virtual_bench(Bench.parse(QUICK + HEATER), speed=0) as virtual,
+    ):
+        server.held, server.log = {"VOLT": "5", "CURR": "1", "OUTP": "ON"}, []
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        own = f'socket://127.0.0.1:{server.server_address[1]}", timeout = "1 s'
+        text = virtual.bench_text.replace(f'{virtual.ports["psu"]}", timeout = "10 s', own)
+        (tmp_path / "bench.toml").write_text(text)
+        files = [str(tmp_path / "bench.toml"), "-o", str(tmp_path / "run.h5")]
+        assert main(["log", *files, "--no-page", "--sweep", "50W,100W,down"]) == 0
+        server.shutdown()
+    log = server.log
+    assert log.index("OUTP OFF") < log.index("CURR 6.4") < log.index("CURR?") < log.index("OUTP ON")
+    assert (log.count("OUTP ON"), server.held["OUTP"], server.held["VOLT"]) == (1, "OFF", "0")
+    assert {line.split()[0].rstrip("?") for line in log} == {
+        *("*IDN", "VOLT", "CURR", "OUTP", "MEAS:VOLT", "MEAS:CURR", "SYST:ERR")
+    }
+    run = read_run(tmp_path / "run.h5")
+    read = np.isfinite(power := run.channels["P"].values)
+    marks = [event.time - 0.3 for event in run.events if event.kind == "mark"]
+    assert np.interp(marks, run.time[read], power[read]) == pytest.approx([50, 100, 50], rel=1e-3)
+
+
+def test_logging_without_a_sweep_writes_nothing_to_the_supply(tmp_path):
+    with virtual_bench(Bench.parse(QUICK + HEATER + '[sweep]\nsteps = "50W"')) as virtual:
+        record(virtual, tmp_path / "run.h5", on_row=lambda recording: recording.stop())
+        assert virtual.circuit.supply.heard == []
+
+
+def test_degassing_gives_no_point_and_a_step_that_never_settles_is_recorded_so(tmp_path):
+    sweep = {"steps": "200W", "degas": "100 W for 20 s", "max_time": "130 s"}
+    with virtual_bench(Bench.parse(ROD + HEATER), speed=200) as virtual:
+        run = record(virtual, tmp_path / "run.h5", sweep=sweep)
+    assert said(run)[0] == "Step 1 of 3: 100 W (degassing)"
+    assert "Step 3 did not settle within its max_time." in said(run)
+    assert said(run)[-1] == "The heater is off, as the supply confirms."
+    [flags] = reduce_run(run).points["flags"]
+    assert "drift" in flags
+
+
+def test_a_supply_that_does_not_switch_off_raises_an_alarm(tmp_path, monkeypatch):
+    monkeypatch.setattr("rig.control.sweep._CONFIRMING_SECONDS", 0.0)
+    with virtual_bench(Bench.parse(QUICK + HEATER)) as virtual:
+        sweep = sweeping.Sweeping(bench := Bench.parse(virtual.bench_text), "50W:400W:1W")
+        session = Session(bench, sweep.source, tmp_path / "run.h5", page=False, sweep=sweep)
+        with running(session):
+            wait_for(lambda: virtual.state.power)
+            virtual.fault("stuck")
+            session.operator.act("off")
+            wait_for(lambda: session.recorder.alarms.is_active("heater on"))
+            with pytest.raises(ValueError, match="until the supply confirms"):
+                session.operator.act("reset")
+            virtual.mend()
+            wait_for(lambda: not session.recorder.alarms.is_active("heater on"))
+            assert virtual.state.power == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_the_heater_goes_off_and_stays_off_whatever_fails():
+    from validation.heater_faults import try_fault
+
+    faults = ["sensor's wire breaks", "run cannot be saved", "shorted heater", "Ctrl-C"]
+    faults += ["recorder killed", "recorder frozen", "guard killed", "guard frozen"]
+    with ThreadPoolExecutor(len(faults)) as pool:
+        outcomes = list(pool.map(try_fault, faults, [1] * len(faults)))
+    assert [one for one in outcomes if one.wrong] == []
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_each_control_on_the_page(tab, tmp_path):
+    with virtual_bench(Bench.parse(QUICK + HEATER)) as virtual:
+        asked = {"steps": "20W,40W,60W", "min_time": "10 min"}
+        sweep = sweeping.Sweeping(bench := Bench.parse(virtual.bench_text), asked)
+
+        def heats_with(watts):
+            wait_for(lambda: virtual.state.power == pytest.approx(watts, rel=0.02))
+
+        session = Session(bench, sweep.source, tmp_path / "run.h5", page_port=0, sweep=sweep)
+        with running(session):
+            tab.goto(session.url)
+            strip = tab.locator("#sweep")
+            expect(strip).to_contain_text("Step 1 of 3")
+            expect(strip).to_contain_text("left in this step")
+            heats_with(20)
+            press(tab, "Pause")
+            expect(strip).to_contain_text("Paused")
+            press(tab, "Resume")
+            press(tab, "Skip step")
+            expect(strip).to_contain_text("Step 2 of 3")
+            heats_with(40)
+            tab.get_by_label("Power to hold").fill("500 W")
+            press(tab, "Hold power")
+            expect(tab.locator("#reply.bad")).to_contain_text("too much for the heater")
+            tab.get_by_label("Power to hold").fill("10 W")
+            press(tab, "Hold power")
+            heats_with(10)
+            press(tab, "Resume")
+            heats_with(40)
+            press(tab, "Heater off")
+            expect(tab.locator("#alarm")).to_contain_text("Switched off by the operator")
+            expect(tab.locator("#step-power")).to_have_text("Heater off")
+            with pytest.raises(ValueError, match="Reset the trip first"):
+                session.operator.act("resume")
+            press(tab, "Reset")
+            press(tab, "Reset the trip")
+            expect(strip).to_contain_text("Paused")
+            assert not virtual.circuit.supply.on
+            press(tab, "Resume")
+            heats_with(40)
+        assert (virtual.circuit.supply.on, session.failure) == (False, "")
+
+
+def test_a_variac_is_turned_as_the_page_says(tab, tmp_path):
+    with virtual_bench(Bench.parse(VARIAC)) as virtual:
+        sweep = sweeping.Sweeping(bench := Bench.parse(virtual.bench_text), "50W,100W")
+        session = Session(bench, sweep.source, tmp_path / "run.h5", page_port=0, sweep=sweep)
+        with running(session):
+            tab.goto(session.url)
+            expect(tab.locator("#step-remark")).to_have_text("Turn the heater to 50 W")
+            session.operator.act("set", "P", "51 W")
+            expect(tab.locator("#step-remark")).to_have_text("Turn the heater to 100 W")
+            press(tab, "Done")
+            expect(tab.locator("#step-remark")).to_have_text("Turn the heater off")
+            session.operator.act("set", "P", "0")
+            expect(tab.locator("#summary")).to_be_visible()
+    assert sum(event.kind == "mark" for event in read_run(tmp_path / "run.h5").events) == 2
