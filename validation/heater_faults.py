@@ -160,7 +160,8 @@ def _wait_for(condition: Callable[[], object]) -> None:
 _ONE_AT_A_TIME = threading.Lock()  # multiprocessing's own bookkeeping does not suit threads
 
 
-def try_fault(name: str, seed: int) -> Outcome:
+def try_fault(name: str, seed: int, latest: float = 5.0) -> Outcome:
+    """The fault comes at most `latest` seconds after the heater went on."""
     chance, fault = random.Random(f"{seed} {name}"), FAULTS[name]
     suited = [key for key, one in DIALECTS.items() if fault.watchdog in (None, bool(one.watchdog))]
     preset, period = chance.choice(suited), chance.choice([0.5, 1.0])
@@ -181,7 +182,7 @@ def try_fault(name: str, seed: int) -> Outcome:
             process.start()
         try:
             _wait_for(lambda: case.supply.on or ended())
-            time.sleep(chance.uniform(0, 5))
+            time.sleep(chance.uniform(0, latest))
             output = (case.folder / "output.txt").read_text()
             assert case.supply.on, f"the heater was off before the fault:\n{output}"
             [guard] = re.findall(r"guard process (\d+)", "".join(_texts(case.run)))

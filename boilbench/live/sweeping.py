@@ -70,7 +70,7 @@ class Sweeping:
             return steadiness(run.time, watched(run, self._bench), steady)
 
         def check(_rows: object) -> None:
-            monitor.catch_up()  # holds this row against the limits
+            recorder.show(monitor.catch_up)  # holds this row against the limits, or raises an alarm
             values = zip(self._bench.channels, monitor.latest.tolist(), strict=True)
             sweep.check(float(monitor.last_time), dict(values))
 

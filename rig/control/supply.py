@@ -64,10 +64,10 @@ class Supply:
                     f"plain SCPI is not safe on {identity[:90]!r}. "
                     f'Write driver = "supply" and preset = "{family}".'
                 )
-        self._errors()
         for command in self._settings.setup:
             self._client.tell("{}", command)
         self.switch_off()
+        self._errors()  # those so far may be anybody's
         if self._twice(self._is_on):
             raise InputError("its output does not switch off. Switch it off at the panel.")
         self.set_voltage(0.0)

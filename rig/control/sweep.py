@@ -114,6 +114,9 @@ class Sweep:
 
     def close(self) -> None:
         """The recording ends: switch off, and record whether that was confirmed."""
+        heater = self.heater
+        if isinstance(heater, SuppliedHeater) and heater.report.reason and not self.finished:
+            self.trip(heater.report.reason)  # the guard acted after the last row
         self.heater.switch_off("The recording has ended.")
         self.heater.close()
         with self._lock:
@@ -130,7 +133,7 @@ class Sweep:
             if not self.tripped:
                 self.tripped = reason
                 self._stop_heating(reason)
-                advice = " Turn the heater off now." * isinstance(self.heater, HandHeater)
+                advice = " Turn the heater off now." * (not self._is_supplied)
                 self._recorder.alarms.sound("trip", "Heater tripped", reason + advice)
         return "The heater is being switched off."
 
@@ -140,7 +143,7 @@ class Sweep:
                 raise InputError("There is no trip to reset.")
             if cause := self._interlock.reason():
                 raise InputError(f"The trip cannot be reset yet. {cause}")
-            if isinstance(self.heater, SuppliedHeater) and not self.heater.is_off:
+            if self._is_supplied and not self.heater.is_off:
                 raise InputError("The trip cannot be reset until the supply confirms it is off.")
             self._stopped, self._remind_at = math.inf, math.inf
             self.heater.rearm()  # takes seconds, during which rows must go on
@@ -200,8 +203,12 @@ class Sweep:
         self._steady_at, self._reached, self._rows_astray = math.nan, math.nan, 0
         self._steady_verdicts = 0
         self.heater.aim(self.step.watts)
-        verb = "turn the heater to " * isinstance(self.heater, HandHeater)
-        return self._say(f"{self.title}: {verb}{self.step}")
+        if self._is_supplied:
+            return self._say(f"{self.title}: {self.step}")
+        return self._say(
+            f"{self.title}: turn the heater to {self.step}. It begins once the power reads so, "
+            "or on `done`."
+        )
 
     def _hold(self, step: Step) -> None:
         self._watch_power(step)

@@ -87,7 +87,7 @@ class ScpiDriver(WiredDriver[ScpiSettings]):
         try:
             self._client.identify()
         except ReplyError:
-            if self.settings.preset or self._client.identity:
+            if self.settings.preset not in (None, "supply") or self._client.identity:
                 raise
         self._set_up()
         if not self._client.identity:

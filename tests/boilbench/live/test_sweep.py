@@ -46,7 +46,7 @@ def said(run):
 def test_through_burnout_to_the_critical_flux(tmp_path):
     path = tmp_path / "run.h5"
     with virtual_bench(Bench.parse(ROD + HEATER), speed=200) as virtual:
-        with pytest.raises(TripError, match="Runaway|Over-temperature"):
+        with pytest.raises(TripError, match=r"Runaway|Over-temperature"):
             record(virtual, path, sweep={"steps": "250W,335W,360W,400W", "cooling": "60 s"})
         assert virtual.state.power == 0
     run = read_run(path)
@@ -141,7 +141,7 @@ def test_the_heater_goes_off_and_stays_off_whatever_fails():
     faults = ["sensor's wire breaks", "run cannot be saved", "shorted heater", "Ctrl-C"]
     faults += ["recorder killed", "recorder frozen", "guard killed", "guard frozen"]
     with ThreadPoolExecutor(len(faults)) as pool:
-        outcomes = list(pool.map(try_fault, faults, [1] * len(faults)))
+        outcomes = list(pool.map(lambda name: try_fault(name, seed=1, latest=0.5), faults))
     assert [one for one in outcomes if one.wrong] == []
 
 

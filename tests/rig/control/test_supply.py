@@ -89,7 +89,7 @@ def test_a_named_output_is_selected_before_every_command():
 def test_a_limit_that_is_ignored_in_silence_stops_the_start():
     with supply_on_twin("supply") as (supply, bench):
         bench.fault("stuck")
-        with pytest.raises(InputError, match="current limit .* told CURR 3, but holds 0"):
+        with pytest.raises(InputError, match=r"current limit .* told CURR 3, but holds 0"):
             supply.prepare()
 
 
@@ -109,7 +109,7 @@ def test_a_watchdog_that_does_not_arm_needs_a_cut_out():
         twin = bench.circuit.supply
         store = twin._store
         twin._store = lambda command: "WDOG" in command or store(command)
-        with pytest.raises(InputError, match="watchdog is not armed.*cut_out"):
+        with pytest.raises(InputError, match=r"watchdog is not armed.*cut_out"):
             supply.prepare()
 
 
