@@ -25,12 +25,14 @@ class Alarms:
         self._lock = threading.Lock()
 
     def sound(self, key: str, title: str, text: str, *, again: bool = False) -> None:
-        """Raise an alarm, or bring its text up to date. With `again`, it is as if it were new."""
+        """Raise an alarm, or bring its text up to date. `again` makes it new, and the first."""
         with self._lock:
             before = None if again else self._standing.get(key)
             new = before is None or not before.active
             seen = before is not None and before.active and before.acknowledged
-            self._standing[key] = Alarm(key, title, text, acknowledged=seen)
+            alarm = self._standing[key] = Alarm(key, title, text, acknowledged=seen)
+            if again:
+                self._standing = {key: alarm} | self._standing
         if new:
             self._record(key, f"{title}: {text}")
 

@@ -8,6 +8,7 @@ function remark({ prompt, tripped, paused, running, step_left_s, left_s }) {
   if (tripped) return "Tripped. It stays off until you reset it.";
   if (paused) return "Paused";
   if (!running || left_s === null) return "";
+  if (step_left_s < 1) return `Waiting for this step to settle, then about ${clock(left_s)}`;
   return `About ${clock(step_left_s)} left in this step, ${clock(left_s)} in all`;
 }
 

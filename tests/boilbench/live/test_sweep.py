@@ -106,6 +106,14 @@ def test_logging_without_a_sweep_writes_nothing_to_the_supply(tmp_path):
         assert virtual.circuit.supply.heard == []
 
 
+def test_a_failure_in_watching_the_rows_trips(tmp_path):
+    with virtual_bench(Bench.parse(QUICK + HEATER)) as virtual:
+        sweep = {"steps": "50W", "min_time": "1 h", "cooling": "0 s"}
+        with pytest.raises(TripError, match="Monitoring fault"):
+            record(virtual, tmp_path / "r.h5", sweep=sweep, on_row=lambda _: 1 / 0)
+        assert not virtual.circuit.supply.on
+
+
 def test_degassing_gives_no_point_and_a_step_that_never_settles_is_recorded_so(tmp_path):
     sweep = {"steps": "200W", "degas": "100 W for 20 s", "max_time": "130 s"}
     with virtual_bench(Bench.parse(ROD + HEATER), speed=200) as virtual:
