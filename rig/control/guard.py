@@ -60,6 +60,7 @@ class Guard:
             self._heat()
         except Exception as error:  # whatever it is, control is lost
             self.hear("off", f"Control of the supply was lost: {str(error).rstrip('.')}.")
+        self._report(Report(None, self._reason, False, "it is being switched off."))
         self._keep_off()
 
     def _heat(self) -> None:

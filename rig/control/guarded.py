@@ -20,6 +20,7 @@ from rig.runfile.run import Status
 
 _CONFIRMING_SECONDS = 10.0
 _SLOWEST_RETRY = 15.0  # s, beyond the watchdog's delay
+_GUARD_LOST = "The guard process died, or it or the supply stopped answering."
 
 # Neither Ctrl-C nor a closed console window may reach the guard.
 if sys.platform == "win32":
@@ -110,7 +111,7 @@ class GuardProcess:
                 return
             self._supply.watchdog = self._watchdog
             self._stand_in = Guard(self._supply, 0.0, self._take)
-            self._stand_in.hear("off", self.latest.reason or "The guard process died or hung.")
+            self._stand_in.hear("off", self.latest.reason or _GUARD_LOST)
             self._stand_in.hear("read")
         self._stand_in.run()
 

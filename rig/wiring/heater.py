@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated
 
-from pydantic import Field, StringConstraints
+from pydantic import Field, field_validator
 
 from rig.common.errors import InputError, suggest
 from rig.common.settings import Settings, quantity
@@ -22,8 +22,13 @@ class HeaterSettings(Settings):
     max_power: Annotated[Quantity, quantity("W", positive=True)]
     max_voltage: Annotated[Quantity, quantity("V", positive=True)] | None = None
     max_current: Annotated[Quantity, quantity("A", positive=True)] | None = None
-    cut_out: Annotated[str, StringConstraints(strip_whitespace=True)] = ""
+    cut_out: str = ""
     sensors: list[str] | None = Field(default=None, min_length=1)
+
+    @field_validator("cut_out")
+    @classmethod
+    def _is_declared(cls, text: str) -> str:
+        return "" if text.strip().casefold() in ("", "-", "no", "none", "false", "n/a") else text
 
     @property
     def highest_power(self) -> float:

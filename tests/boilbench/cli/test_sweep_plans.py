@@ -60,7 +60,7 @@ def test_a_search_closes_in_on_zubers_flux_and_goes_on_to_the_limit(plan):
         (ROD, "50W", "has no [heater], so nothing may be written"),
         (ROD + HEATER, "50W,401W", "401 W is too much for the heater: its max_power is 400 W"),
         (ROD + HEATER.replace("75 V", "60 V"), "310W", "that takes 61 V"),
-        (ROD + HEATER.replace("thermal switch at 200 degC", " "), "50W", "has no watchdog"),
+        (ROD + HEATER.replace("thermal switch at 200 degC", "None "), "50W", "has no watchdog"),
         (ROD + HEATER.replace('"psu"', '"adc"'), "50W", "'adc' is no supply"),
         (ROD + HEATER.replace("resistance", "# "), "50W", "'heater.resistance' is missing"),
         (ROD + HEATER + 'sensors = ["P"]', "50W", "does not suit heater.sensors"),

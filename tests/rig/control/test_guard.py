@@ -50,12 +50,12 @@ def heating(patience=600.0):
 
 def test_silence_switches_off_and_heartbeats_do_not_switch_on_again():
     with heating(patience=0.5) as (guard, supply, reports):
-        wait_for(lambda: reports)
-        assert reports[0].off
+        wait_for(lambda: len(reports) == 2)
+        assert [report.off for report in reports] == [False, True]
         assert "No readings were checked" in reports[0].reason
         guard.hear("beat", 12.0)
         guard.hear("read")
-        wait_for(lambda: len(reports) == 2)
+        wait_for(lambda: len(reports) == 3)
         assert not supply.on
 
 
@@ -84,7 +84,7 @@ def test_it_keeps_trying_and_leaves_a_watchdog_time_to_act(monkeypatch, watchdog
         guard.hear("read")
         wait_for(lambda: len(slept) >= 4)
         guard.hear("read")
-        wait_for(lambda: reports)
-        assert (reports[0].off, reports[0].trouble) == (False, "COM5 is gone.")
+        wait_for(lambda: len(reports) == 2)
+        assert (reports[1].off, reports[1].trouble) == (False, "COM5 is gone.")
         assert slept[:4] == pauses
         assert "release" not in supply.calls
