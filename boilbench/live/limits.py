@@ -18,12 +18,14 @@ _MOST_ROWS_KEPT = 5000
 class Limits:
     """Judges calibrated SI values. A sensor that falls silent does not clear its alarm."""
 
-    def __init__(self, wiring: Wiring, gauges: Sequence[Gauge], alarms: Alarms) -> None:
+    def __init__(
+        self, wiring: Wiring, gauges: Sequence[Gauge], alarms: Alarms, haste: float = 1.0
+    ) -> None:
         self._gauges, self._alarms = gauges, alarms
         highest = wiring.log.upper_limits(wiring.channels)
         self._highest = np.array([highest.get(gauge.name, np.inf) for gauge in gauges])
         self._have_read: set[str] = set()
-        self._fastest = wiring.log.max_rise.value
+        self._fastest = wiring.log.max_rise.value * haste  # a fast simulation heats as much faster
         self._time, self._values = np.zeros(0), np.zeros((0, len(gauges)))
 
     def check(self, time: Array, values: Array, over_range: Collection[str]) -> None:

@@ -35,7 +35,7 @@ class Monitor:
         self.first_time = self.last_time = np.nan
         self.entries = Entries()
         self._labels = recorder.source.channels
-        self._limits = Limits(bench, self.gauges, recorder.alarms)
+        self._limits = Limits(bench, self.gauges, recorder.alarms, recorder.source.haste)
         self._trends = {
             "10min": Buckets(len(self.gauges), 2.0, 300),
             "1h": Buckets(len(self.gauges), 10.0, 360),

@@ -44,7 +44,7 @@ def make_heater(wiring: Wiring, period: float) -> Heater:
         volts=heater.max_voltage.value,
         amps=heater.current_limit,
         watts=heater.max_power.value,
-        silence=math.floor(3 * period + 2),
+        silence=max(math.floor(3 * period + 1.5), 2),
         needs_watchdog=not heater.cut_out,
     )
     return SuppliedHeater(heater, GuardedSupply(name, settings, channels, ceilings, period))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -85,6 +86,12 @@ class Identity:
     @property
     def simulated(self) -> bool:
         return SIMULATED in self.text.upper()
+
+    @property
+    def speed(self) -> float:
+        """How many times as fast as real time a virtual instrument's bench runs."""
+        found = re.search(rf"{SIMULATED} x(\d+)", self.text)
+        return float(found[1]) if found else 1.0
 
 
 class InstrumentSettings(Settings):

@@ -79,8 +79,8 @@ class LinesDriver(WiredDriver[LinesSettings]):
                 remarks += [line.strip()] if line.strip() else []
             elif labels == (labels := [label for label, _ in row]):
                 self._find_places(labels)
-                virtual = any(SIMULATED.encode() in remark for remark in remarks)
-                return Identity(f"{SIMULATED + ' ' if virtual else ''}rows of {len(row)} numbers")
+                virtual = re.search(rf"{SIMULATED}( x\d+)?", b" ".join(remarks).decode("latin-1"))
+                return Identity(f"{virtual[0] + ' ' if virtual else ''}rows of {len(row)} numbers")
         if last := (remarks[-1] if remarks else self.link.pending):
             raise ReplyError(Status.BAD_REPLY, f"{shown(last)} is no row of numbers")
         raise ReplyError(Status.TIMEOUT, "no two rows of numbers came in time")
@@ -134,7 +134,7 @@ class VirtualLines(VirtualInstrument[LinesSettings]):
             f"{name}:{self.value(name, None):.7g}" for name in inputs if not name.isdecimal()
         ]
         # Before every row, because a reader may join at any moment.
-        text = f"# {SIMULATED}\r\n{';'.join(fields)}\r\n"
+        text = f"# {self.label}\r\n{';'.join(fields)}\r\n"
         return text.replace(".", self.settings.decimal).encode()
 
 

@@ -7,6 +7,7 @@ from typing import Any, Generic
 
 from rig.channels import Channel
 from rig.common.units import conversion, same_kind
+from rig.drivers.base import SIMULATED
 from rig.drivers.wired import PortSettingsT
 
 OPEN_INPUT = float("nan")
@@ -44,6 +45,7 @@ class VirtualInstrument(ABC, Generic[PortSettingsT]):
         self.channels = channels
         self.faults: set[str] = set()
         self.memory: dict[str, Any] = {}  # what it has been set to
+        self.label = SIMULATED  # for its identity; a fast bench adds its speed
         self._measure = measure
         self.set_up()
 

@@ -71,6 +71,7 @@ class Sampler(Source):
             events.append(Event(0.0, "system", identity.text, name, time.time()))
             warnings += identity.warnings
             self.simulated |= identity.simulated
+            self.haste = max(self.haste, identity.speed / self.pace.speed)
         if unread := [name for name, one in self._wiring.channels.items() if not one.instrument]:
             warnings.append(f"No instrument reads {', '.join(unread)}: recorded as missing.")
         self.warnings = warnings

@@ -80,6 +80,7 @@ class Source(ABC):
     typed_channels: Sequence[str] = ()
     warnings: Sequence[str] = ()
     simulated = False
+    haste = 1.0  # a virtual bench's seconds in one of the run's
 
     @abstractmethod
     def open(self) -> list[Event]:

@@ -68,6 +68,8 @@ class VirtualBench:
                     )
                 self.instruments[name] = twin(settings, own, self._measure)
         self.circuit = self._wire_heater(seed, noise)
+        for instrument in self.instruments.values() if speed > 1 else ():
+            instrument.label += f" x{math.ceil(speed)}"
 
     def __enter__(self) -> Self:
         for name in self.wiring.channels:

@@ -1,6 +1,5 @@
 """A virtual SCPI instrument: whichever its preset names, with the bench file's own queries."""
 
-from rig.drivers.base import SIMULATED
 from rig.drivers.scpi.driver import ScpiSettings
 from rig.drivers.scpi.presets import PRESETS
 from rig.drivers.scpi.presets.base import Preset
@@ -16,6 +15,6 @@ class VirtualScpi(VirtualInstrument[ScpiSettings]):
     def answer(self, request: bytes) -> bytes:
         command = request.decode("latin-1").strip().upper()
         if command == "*IDN?":
-            return f"boilbench,{SIMULATED} {self.settings.preset or 'instrument'},0,1\r\n".encode()
+            return f"boilbench,{self.label} {self.settings.preset or 'instrument'},0,1\r\n".encode()
         reply = next(filter(None, (one.simulate(self, command) for one in self._presets)), "")
         return f"{reply}\r\n".encode() if reply else b""

@@ -86,7 +86,7 @@ class VirtualSupply(VirtualInstrument[SupplySettings]):
             waiting, self._errors = self._errors, max(self._errors - 1, 0)
             return '-113,"Undefined header"' if waiting else '0,"No error"'
         replies = {spell(setting.query): value for setting, value in self._values.items()}
-        replies[dialect.identify] = f"boilbench,{SIMULATED} {dialect.example},0,1"
+        replies[dialect.identify] = f"boilbench,{self.label} {dialect.example},0,1"
         bit = dialect.state_bit
         replies[spell(dialect.state)] = hex(self.on << bit) if bit else str(int(self.on))
         return replies.get(query) or self._refuse()

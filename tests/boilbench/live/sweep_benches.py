@@ -12,7 +12,7 @@ ROD = """
 fluid = "Water"
 instruments.adc = { driver = "dcon", port = "COM3", timeout = "10 s" }
 instruments.psu = { driver = "scpi", preset = "supply", port = "COM5", timeout = "10 s" }
-log = { period = "4 s", max_temperature = "300 degC" }
+log = { period = "4 s", max_temperature = "300 degC", max_rise = "8 K/s" }
 pool = { liquid = ["Tl"], pressure = "101.325 kPa" }
 channels.T1 = { instrument = "adc", input = 0, unit = "degC", u = "0.1 K" }
 channels.T2 = { instrument = "adc", input = 1, unit = "degC", u = "0.1 K" }

@@ -1,10 +1,15 @@
 import numpy as np
 import pytest
 
+from boilbench.live.monitor import Monitor
 from reduction.bench.file import Bench
+from rig import VirtualBench
 from rig.common.errors import InputError
 from rig.recording.alarms import Alarms
+from rig.recording.recorder import Recorder
+from rig.recording.sampling import Sampler
 from rig.runfile.run import Status
+from rig.runfile.writing import rows_of
 from tests.boilbench.live.rigs import alarms_of, run_of
 
 BENCH = '[log]\nmax_temperature = "150 degC"\n[channels]\nT = { unit = "degC" }\n'
@@ -97,3 +102,18 @@ def test_many_alarms_of_one_kind_do_not_hide_another():
     alarms.clear("A")
     alarms.sound("disk", "Not saving", "Full.")
     assert [one.text for one in alarms.digest()] == ["B is hot. And 2 more.", "Full."]
+
+
+@pytest.mark.parametrize(("own_clock", "runaway"), [(1.0, False), (20.0, True)])
+def test_a_fast_simulation_is_allowed_a_faster_rise(tmp_path, own_clock, runaway):
+    bench = Bench.parse("""
+        instruments.adc = { driver = "lines", port = "COM3" }
+        channels.T = { instrument = "adc", input = 0, unit = "degC" }
+    """)
+    with VirtualBench(bench, speed=20) as virtual:
+        bench = Bench.parse(virtual.bench_text)
+        with Recorder(bench, Sampler(bench, own_clock), tmp_path / "run.h5") as recorder:
+            monitor = Monitor(bench, recorder)
+            recorder.begin()
+            monitor.add_rows(rows_of(run_of(range(9), T=range(20, 110, 10)), slice(None)))
+            assert recorder.alarms.is_active("runaway T") == runaway
