@@ -1,18 +1,18 @@
 """Channels' means over the chosen windows, with their noise as sources of error."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from reduction.steady import Selection
-from reduction.uncertainty.averaging import Averages, averages, moving_averages
+from reduction.uncertainty.averaging import COARSE_BLOCKS, Averages, averages, moving_averages
 from reduction.uncertainty.model import ErrorSource, one
 from reduction.uncertainty.resolution import resolution_sources
 from rig.common.arrays import Array, Mask
 from rig.common.units import same_kind
 from rig.signals.calibrated import Signals
 
-_MOST_ROWS_SIDE_BY_SIDE = 50_000
+_ROWS_AT_ONCE, _LONG_WINDOW = 5_000, 50_000
 _FEWEST_FROZEN_ROWS = 30
 _ROWS_TO_JUDGE_NOISE = 200
 _LEAST_SHARE_OF_REVERSALS = 0.15
@@ -36,13 +36,8 @@ def sample_plateaus(
     names = list(signals)
     units = [signals.wiring.channels[name].measured_unit for name in names]
     temperature = np.array([same_kind(unit, "K") for unit in units])
-    found = [
-        _average(signals, slice(start, stop), temperature)
-        for start, stop in zip(windows.start, windows.stop, strict=True)
-    ]
-    means = np.array([point.mean for point in found])
-    freedom = np.array([point.degrees_of_freedom for point in found])
-    loadings = np.array([_noise_loadings(point) for point in found])
+    found = _average(signals, windows, temperature)
+    means, freedom, loadings = found.mean, found.degrees_of_freedom, _noise_loadings(found)
     noise = [
         ErrorSource(
             "noise",
@@ -51,9 +46,7 @@ def sample_plateaus(
         )
         for column in range(len(names))
     ]
-    spikes = dict(
-        zip(names, np.sum([point.spikes for point in found], axis=0).tolist(), strict=True)
-    )
+    spikes = dict(zip(names, found.spikes.sum(axis=0).tolist(), strict=True))
     flat = dict(zip(names, (np.isinf(freedom) & ~np.isnan(means)).T, strict=True))
     frozen = {
         name: _frozen(signals, name, flat[name], windows, section_sensors)
@@ -64,8 +57,8 @@ def sample_plateaus(
         name: np.where(frozen.get(name, False), np.nan, mean)
         for name, mean in zip(names, means.T, strict=True)
     }
-    scatters = np.array([point.scatter for point in found]).T
-    temperatures = {n: s for n, s in zip(names, scatters, strict=True) if n in windows.drift}
+    scatters = zip(names, found.scatter.T, strict=True)
+    temperatures = {name: scatter for name, scatter in scatters if name in windows.drift}
     return WindowMeans(
         working, noise + resolution_sources(signals, temperatures), spikes, flat, frozen
     )
@@ -80,15 +73,28 @@ def sample_ramp(signals: Signals, windows: Selection) -> WindowMeans:
     return WindowMeans(means, noise, {}, {}, {})
 
 
-def _average(signals: Signals, rows: slice, temperature: Mask) -> Averages:
-    if rows.stop - rows.start <= _MOST_ROWS_SIDE_BY_SIDE:
-        return averages(np.array([signals.read(name, rows) for name in signals]), temperature)
-    # A very long window goes a channel at a time, to spare memory.
-    each = [
-        astuple(averages(signals.read(name, rows)[None], temperature[[index]]))
-        for index, name in enumerate(signals)
-    ]
-    return Averages(*map(np.concatenate, zip(*each, strict=True)))
+def _average(signals: Signals, windows: Selection, temperature: Mask) -> Averages:
+    """By (window, channel). Short windows of one length go together, which saves many calls."""
+    lengths, shape = windows.stop - windows.start, (len(windows), len(signals))
+    names, every = list(signals), np.arange(len(signals))
+    found = [np.zeros((*shape, width)) for width in (1, 1, 1, 1, 1, COARSE_BLOCKS)]
+    for length in np.unique(lengths).tolist():
+        alike = np.flatnonzero(lengths == length)
+        for batch in np.array_split(
+            alike, min(len(alike), len(alike) * length // _ROWS_AT_ONCE + 1)
+        ):
+            rows = (windows.start[batch, None] + np.arange(length)).ravel()
+            # A very long window goes a channel at a time, to spare memory.
+            for channels in np.array_split(every, len(every) if length > _LONG_WINDOW else 1):
+                readings = np.array([signals.read(names[index], rows) for index in channels])
+                part = averages(
+                    readings.reshape(-1, length), temperature[channels].repeat(len(batch))
+                )
+                for whole, values in zip(found, vars(part).values(), strict=True):
+                    values = values.reshape(len(channels), len(batch), -1).swapaxes(0, 1)
+                    whole[batch[:, None], channels, : values.shape[2]] = values
+    mean, u, freedom, scatter, spikes = (each[..., 0] for each in found[:-1])
+    return Averages(mean, u, freedom, scatter, spikes.astype(np.intp), found[-1])
 
 
 def _frozen(signals: Signals, name: str, flat: Mask, windows: Selection, peers: list[str]) -> Mask:
@@ -121,9 +127,8 @@ def _is_noisy(readings: Array) -> bool:
 
 def _noise_loadings(found: Averages) -> Array:
     """A square root of the covariance of the means: sensors in one block wander together."""
-    unit = found.wander / np.maximum(np.linalg.norm(found.wander, axis=1, keepdims=True), 1e-150)
-    correlation = unit @ unit.T
-    np.fill_diagonal(correlation, 1)
+    unit = found.wander / np.maximum(np.linalg.norm(found.wander, axis=-1, keepdims=True), 1e-150)
+    correlation = np.where(np.eye(unit.shape[1]), 1.0, unit @ unit.swapaxes(1, 2))
     variances, axes = np.linalg.eigh(correlation)
-    root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
-    return np.asarray(found.u[:, None] * root)
+    root = axes * np.sqrt(np.maximum(variances[:, None], 0)) @ axes.swapaxes(1, 2)
+    return np.asarray(found.u[..., None] * root)

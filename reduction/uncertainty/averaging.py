@@ -8,7 +8,7 @@ from rig.common.arrays import Array, Indices, Mask
 
 _LEAST_VALID_SHARE = 0.5
 _MOST_BLOCKS = 256
-_COARSE_BLOCKS = 32
+COARSE_BLOCKS = 32
 _FENCE_IN_QUARTILE_RANGES = 6
 _FEWEST_TO_TELL_SPIKES = 5
 _LARGEST_CORRECTION = 0.4
@@ -60,7 +60,7 @@ def averages(readings: Array, temperature: Mask) -> Averages:
     deviations -= shift[:, None] * kept
     blocks = _block_means(deviations, _MOST_BLOCKS)
     u, freedom = _uncertainty_of_means(blocks)
-    coarse = _block_means(blocks, _COARSE_BLOCKS)
+    coarse = _block_means(blocks, COARSE_BLOCKS)
     return Averages(
         mean=np.where(works, middle + shift, np.nan),
         u=u * rows / count,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from rig.channels import Channel
-from rig.common.arrays import Array
+from rig.common.arrays import Array, Indices
 from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError, suggest
 from rig.common.units import conversion, is_unit, same_kind
@@ -41,7 +41,7 @@ class Signals(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         return self.read(name)
 
-    def read(self, name: str, rows: slice = _ALL_ROWS) -> Array:
+    def read(self, name: str, rows: slice | Indices = _ALL_ROWS) -> Array:
         channel = self.wiring.channels[name]
         if name not in self._traces:
             self._traces[name] = self.trace(name)
@@ -54,7 +54,7 @@ class Signals(Mapping[str, Array]):
         values += channel.offset_si + channel.zero_si
         return values
 
-    def _in_celsius(self, channel: Channel, readings: Array, rows: slice) -> Array:
+    def _in_celsius(self, channel: Channel, readings: Array, rows: slice | Indices) -> Array:
         assert channel.thermocouple is not None
         assert channel.cold_junction is not None
         source = channel.cold_junction
