@@ -14,7 +14,7 @@ from rig.common.errors import suggest
 # benchmark: {figure: (what it is, "≤" or "≥", aim)}
 AIMS: dict[str, dict[str, tuple[str, str, float]]] = {
     "large_runs": {
-        "reduce_over_read_csv": ("time of reduce, 1 million rows, over read_csv's", "≤", 2),
+        "reduce_over_read_csv": ("time of reduce, 1 million rows, over read_csv's", "≤", 1.2),
         "ten_times_the_rows": ("time of reduce, 10 million rows over 1 million", "≤", 11),
         "memory_over_readings": ("its peak memory over the raw readings", "≤", 2),
         "import_over_read_csv": ("time of import over read_csv's", "≤", 2.5),
@@ -29,8 +29,8 @@ AIMS: dict[str, dict[str, tuple[str, str, float]]] = {
             for cost in ("time", "memory")
         },
     },
-    "uncertainty": {"times_faster": ("speed of linear uncertainty over GTC's", "≥", 100)},
-    "properties": {"times_faster": ("speed of saturation properties over PropsSI's", "≥", 30)},
+    "uncertainty": {"times_faster": ("speed of linear uncertainty over GTC's", "≥", 400)},
+    "properties": {"times_faster": ("speed of saturation properties over PropsSI's", "≥", 150)},
     "bootstrap": {"times_faster": ("speed of the bootstrap over a loop of lmfit", "≥", 30)},
     "planning": {
         "hundred_times_the_candidates": ("time of plan, 10,000 candidates over 100", "≤", 10),

@@ -16,7 +16,7 @@ from reduction.features.results import (
     ConfinementOnset,
     Enhancement,
 )
-from reduction.features.splitting import gaps, split_curves, warn_of_mixtures
+from reduction.features.splitting import gaps, split_curves, stated_conditions, warn_of_mixtures
 from reduction.points.table import usable
 from reduction.properties.fluids import canonical_name, capillary_length, saturation
 from rig.common.arrays import Array
@@ -24,6 +24,7 @@ from rig.common.errors import InputError, suggest, warn
 from rig.common.frames import clusters, grouped, numbers, tidy, words
 
 _SAME_FLUX, _SAME_GAP, _SAME_PRESSURE = 0.03, 0.03, 0.05
+_SAME_TILT_OR_SUBCOOLING = 3.0  # degrees, K
 _LEAST_EFFECT = 0.03  # of a gap on α; runs do not repeat more closely than this
 
 
@@ -40,6 +41,7 @@ class _Series:
     gap: int
     p_Pa: float
     gap_m: float
+    conditions: dict[str, float | str]
     q: Array
     dT: Array
     systematic: Array
@@ -56,7 +58,25 @@ class _Ratio:
 
 
 def enhancement(points: pd.DataFrame, reference: str) -> list[Enhancement]:
-    """Each surface's α over that of the surface `reference`, at equal flux, pressure and gap."""
+    """Each surface's α over that of a reference, at equal flux, pressure and gap.
+
+    Parameters
+    ----------
+    points : with `surface`, `q_W_m2` and `dT_K`.
+    reference : the name of the surface to compare with.
+
+    Returns
+    -------
+    For each other surface and setting, the `ratio` at each `q_W_m2` and its geometric
+    `mean_ratio`, with standard uncertainties. Nothing is extrapolated.
+
+    Examples
+    --------
+    >>> q, dT = [1e5, 2e5, 1e5, 2e5], [10, 12, 5, 6]
+    >>> points = pd.DataFrame({"surface": ["Cu", "Cu", "felt", "felt"], "q_W_m2": q, "dT_K": dT})
+    >>> round(enhancement(points, "Cu")[0].mean_ratio, 6)
+    2.0
+    """
     surfaces = [name for name in words(points, "surface").unique() if name]
     reference = tidy(reference)
     matching = [name for name in surfaces if name.casefold() == reference.casefold()]
@@ -83,7 +103,24 @@ def enhancement(points: pd.DataFrame, reference: str) -> list[Enhancement]:
 
 
 def confinement(points: pd.DataFrame) -> list[Confinement]:
-    """α/α(open pool) against h/lc, for each surface and pressure that has two gaps or more."""
+    """α in each gap over α in the open pool, or else in the widest gap, at equal flux.
+
+    Parameters
+    ----------
+    points : with `gap_m` (empty in an open pool), `q_W_m2` and `dT_K`; and for h/lc, the gap over
+        the capillary length, `fluid` and `p_Pa`.
+
+    Returns
+    -------
+    For each surface and pressure with two gaps or more, the `ratio` at each `gap_m` and `h_lc`,
+    and the `onset` of confinement.
+
+    Examples
+    --------
+    >>> from reduction import read_points
+    >>> confinement(read_points("data/campaign.csv"))[0].gap_m.tolist()
+    [0.001, 0.003]
+    """
     families: dict[tuple[str, str, int], list[_Series]] = {}
     for each in _series(points):
         families.setdefault((each.surface, each.fluid, each.pressure), []).append(each)
@@ -127,6 +164,13 @@ def _ratio(series: _Series, base: _Series, *, same_sensors: bool) -> _Ratio | No
     low, high = max(series.q[0], base.q[0]), min(series.q[-1], base.q[-1])
     if low > high * (1 + _SAME_FLUX):
         return None
+    for name in ("subcooling_K", "inclination_deg"):
+        own_value, other = (float(each.conditions.get(name, np.nan)) for each in (series, base))
+        if abs(own_value - other) > _SAME_TILT_OR_SUBCOOLING:
+            warn(
+                f"{series.surface or 'A curve'} at {name} = {own_value:.3g} is compared with a "
+                f"curve at {other:.3g}, so the ratio holds that effect too."
+            )
     q = series.q[(series.q > low * (1 - _SAME_FLUX)) & (series.q < high * (1 + _SAME_FLUX))]
     q = q if len(q) else np.array([np.sqrt(low * high)])
 
@@ -170,6 +214,7 @@ def _series(points: pd.DataFrame) -> list[_Series]:
             *(surface.iloc[rows[0]], fluid.iloc[rows[0]], int(level[rows[0]]), int(gap[rows[0]])),
             median(numbers(points, "p_Pa")[rows]),
             median(gaps(points)[rows]),
+            stated_conditions(points.iloc[rows]),
             *_boiling_part(points.iloc[rows]),
         )
         for rows in groups

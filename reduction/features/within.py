@@ -41,9 +41,24 @@ _FEWEST_FOR_A_KNEE = 5
 def curve_features(points: pd.DataFrame) -> list[CurveFeatures]:
     """The onset, hysteresis, knee, crisis and regimes of each curve in a points table.
 
-    A curve is the rows of one run, surface, fluid, gap and pressure, in time order. It needs
-    `q_W_m2` and `dT_K`; with `T_wall_C` instead of that, the knee cannot be told. Unusable
+    A curve is the rows of one run, surface, fluid and set of conditions, in time order. Unusable
     points are left out. A curve without a `run` is named "curve 1", "curve 2" and so on.
+
+    Parameters
+    ----------
+    points : with `q_W_m2` and `dT_K`. With `T_wall_C` instead of that, the knee cannot be told.
+
+    Returns
+    -------
+    For each curve its `onset`, `hysteresis`, `knee` and `crisis`, whose fields end in their units.
+    One that is None has its reason in `not_seen`.
+
+    Examples
+    --------
+    >>> steps = pd.DataFrame({"q_W_m2": [4e5, 8e5, 1e6, 1.1e6], "dT_K": [15, 19, 21, 400]})
+    >>> crisis = curve_features(steps)[0].crisis
+    >>> crisis.chf_W_m2, crisis.q_next_W_m2
+    (1000000.0, 1100000.0)
     """
     require_curve_columns(points)
     found, identifiers = [], telling(points)
@@ -67,7 +82,9 @@ def _features(curve: Curve, name: str) -> CurveFeatures:
     fall = next((leg.fall for leg in reading.legs if leg.fall), None)
     hysteresis = find_hysteresis(curve, reading.legs)
     knee = _knee(curve, reading.legs)
-    crisis = logged_crisis(curve) or (reading.runaway and describe_crisis(curve, reading.runaway))
+    crisis = logged_crisis(curve)
+    if reading.runaway and not crisis:
+        crisis = describe_crisis(curve, reading.runaway)
     not_seen = {}
     if not fall:
         not_seen["onset"] = _no_onset(curve, reading.legs)

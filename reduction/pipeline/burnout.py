@@ -82,7 +82,7 @@ def _runaway(last: Evaluated, point: int, hottest: int) -> Array:
     loads = [course(results[name]) for name in ("q", "power") if name in results]
     load = np.fmax.reduce([np.fmax.accumulate(each) / each[0] for each in loads if each[0] > 0])
     rise = excess - excess[0]
-    sensors = [course(mean - mean[0]) for mean in map(sample.means.get, last.section.watched())]
+    sensors = [course(sample.means[n] - sample.means[n][0]) for n in last.section.watched()]
     worse = excess / (excess[0] * load)
     away = (worse > _WORSE) & (rise > LEAST_RISE) & (excess > LEAST_AFTER_A_JUMP)
     alarms = [e.time for e in last.run.events if e.kind == "alarm" and e.name.startswith("runaway")]

@@ -59,6 +59,9 @@ def _check_sensors(last: Evaluated) -> Iterator[Finding]:
         frozen = sample.frozen.get(name, np.zeros(len(mean), dtype=bool))
         yield Finding("sensor_failed", np.isnan(mean) & ~frozen, f"{name} is mostly missing")
         yield Finding("sensor_failed", frozen, f"{name} is frozen at one value")
+    if isinstance(gap := bench.surface.gap, str):
+        unknown = np.isnan(sample.means[gap]) & last.points["gap_m"].isna().to_numpy()
+        yield Finding("sensor_failed", unknown, "the gap is not known, and counts as an open pool")
     shared = {name for error in bench.shared_errors.values() for name in error.channels}
     essential = dict.fromkeys(n for stage in bench.stages().values() for n in stage.essential())
     exact = [n for n in essential if not (bench.channels[n].error_terms() or n in shared)]

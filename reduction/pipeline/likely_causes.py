@@ -11,7 +11,8 @@ from reduction.pipeline.stages import Averaged
 from reduction.points.typed import incredible_sizes
 from reduction.properties.fluids import GRAVITY, fluid_label, saturation_line
 from reduction.sections.rod import Rod
-from rig.common.arrays import Array
+from reduction.steady.means import is_noisy
+from rig.common.arrays import Array, Mask
 from rig.common.constants import ZERO_CELSIUS
 from rig.common.frames import numbers
 
@@ -38,10 +39,21 @@ _GAIN_OF_A_DEPTH = 5  # times less misfit
 
 def likely_causes(last: Averaged, points: pd.DataFrame) -> list[str]:
     """Worded alike for every run, so that a batch says each once."""
+    said = list(_one_sensor_twice(last))
     if not last.section.needs_pool:
-        return []
-    said = [f"{text} Check its unit in [surface]." for text, _ in incredible_sizes(points)]
+        return said
+    said += [f"{text} Check its unit in [surface]." for text, _ in incredible_sizes(points)]
     return [*said, *_off_the_boil(last, points), *_wrong_depth(last), *_too_weak(last, points)]
+
+
+def _one_sensor_twice(last: Averaged) -> Iterator[str]:
+    """Two sensors never have the same noise. Taken as two, one would narrow the band."""
+    seen: dict[bytes, str] = {}
+    rows = slice(last.windows.start[-1], last.windows.stop[-1])
+    for name in last.section.watched() + (last.bench.pool.liquid if last.bench.pool else []):
+        readings = last.signals.read(name, rows)
+        if is_noisy(readings) and (twin := seen.setdefault(readings.tobytes(), name)) != name:
+            yield f"{twin} and {name} have the very same readings. Check their `column` or `input`."
 
 
 def _off_the_boil(last: Averaged, points: pd.DataFrame) -> Iterator[str]:
@@ -88,12 +100,12 @@ def _wrong_depth(last: Averaged) -> Iterator[str]:
     swing = np.linalg.svd(T - T.mean(axis=1, keepdims=True), full_matrices=False)
     profile = swing.U[:, 0] * swing.S[0] * np.ptp(swing.Vh[0])
 
-    def line_and_misfit(kept: Array) -> tuple[Array, float]:
+    def line_and_misfit(kept: Mask) -> tuple[Array, float]:
         design = np.vander(depths[kept], 2)
         line = np.linalg.lstsq(design, profile[kept])[0]
         return line, float(np.linalg.norm(profile[kept] - design @ line))
 
-    _, misfit = line_and_misfit(np.arange(len(names)))
+    _, misfit = line_and_misfit(np.ones(len(names), bool))
     if misfit < _LEAST_MISFIT:
         return
     without = [line_and_misfit(np.arange(len(names)) != index) for index in range(len(names))]

@@ -29,12 +29,29 @@ from rig.signals.calibrated import Signals
 
 @dataclass(frozen=True)
 class Reduction:
-    """A run's `points`, the `windows` of rows that they come from, and what looks wrong."""
+    """A run's points, the rows that they come from, and what looks wrong.
+
+    Attributes
+    ----------
+    points : one row for each point. Each column's name ends in its unit.
+    windows : the rows `start[i]:stop[i]` of each point, with each temperature's `drift` in K/s.
+    remarks : what concerns the run as a whole.
+    details : by flag, its particulars in words.
+    events : alarms, faults, notes and sleeps, each with `time_s`, `kind`, `name` and `text`.
+    warnings : the remarks, any burnout, and a paragraph on each flag that occurs.
+
+    Examples
+    --------
+    >>> from rig import load_input
+    >>> bench = Bench.load("data/rod.toml")
+    >>> reduce_run(load_input("data/rod.csv", bench), bench).windows.method
+    'automatic'
+    """
 
     points: pd.DataFrame
     windows: Selection
     remarks: list[str] = field(default_factory=list)
-    details: dict[str, list[str]] = field(default_factory=dict)  # the particulars of each flag
+    details: dict[str, list[str]] = field(default_factory=dict)
     events: list[LoggedEvent] = field(default_factory=list)
 
     @property
@@ -65,10 +82,30 @@ def reduce_run(
     windows: Selection | None = None,
     surfaces: SurfaceHistory | None = None,
 ) -> Reduction:
-    """Reduce a run with `bench`, or else with the bench file stored in it.
+    """Turn one run into points with their uncertainties and flags.
 
-    `windows` replaces the choice of rows that the bench file's [steady] would make, and
-    `surfaces` the conditions that the run records.
+    Parameters
+    ----------
+    run : the readings.
+    bench : the bench file; by default the one that is stored in the run.
+    windows : replaces the choice of rows that the bench file's [steady] would make.
+    surfaces : replaces the changes of gap and sample that the run records.
+
+    Returns
+    -------
+    The points and warnings. A run in which nothing is steady gives no points, and says why.
+
+    References
+    ----------
+    JCGM 100:2008, *Guide to the expression of uncertainty in measurement*, and JCGM 101:2008.
+
+    Examples
+    --------
+    >>> from rig import load_input
+    >>> bench = Bench.load("data/rod.toml")
+    >>> points = reduce_run(load_input("data/rod.csv", bench), bench).points
+    >>> points["branch"].unique().tolist()
+    ['up', 'down']
     """
     calibrated = calibrate_readings(run, bench or bench_of(run), surfaces)
     windowed = cut_into_windows(calibrated, windows)

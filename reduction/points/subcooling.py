@@ -23,14 +23,14 @@ def superheat_and_subcooling(points: pd.DataFrame) -> tuple[Array, Array]:
     dT, liquid = numbers(points, "dT_K"), numbers(points, "T_liquid_C")
     subcooling = numbers(points, "subcooling_K")
     if (np.isnan(subcooling) & np.isfinite(liquid)).any():
-        subcooling = np.where(np.isnan(subcooling), _boiling_point(points) - liquid, subcooling)
+        subcooling = np.where(np.isnan(subcooling), boiling_point(points) - liquid, subcooling)
     from_liquid = np.abs(numbers(points, "T_wall_C") - dT - liquid) < _SAME_TEMPERATURE
     derived = np.where(from_liquid & (np.abs(subcooling) > _SAME_TEMPERATURE), dT - subcooling, dT)
     given = numbers(points, "dT_sat_K")
     return np.where(np.isnan(given), derived, given), subcooling
 
 
-def _boiling_point(points: pd.DataFrame) -> Array:
+def boiling_point(points: pd.DataFrame) -> Array:
     """In °C; NaN where the fluid or the pressure is not known."""
     fluids, pressure = words(points, "fluid"), numbers(points, "p_Pa")
     found = np.full(len(points), np.nan)

@@ -67,8 +67,24 @@ def read_points(
 ) -> pd.DataFrame:
     """Read one or more points tables, or any other tables, as one.
 
-    Of α, q and ΔT, the third is filled in where two are given. Where several files are read and
-    one has no `run` column, its name serves as that.
+    Of α, q and ΔT, the third is filled in where two are given. Headers in other units, such as
+    "q (kW/m2)", give the standard columns too. Where several files are read and one has no `run`
+    column, its name serves as that.
+
+    Parameters
+    ----------
+    paths : one file or several.
+    options : what settles an ambiguous table.
+    labels : columns to keep as text, even where they look like numbers.
+
+    Returns
+    -------
+    The rows of all the files. What looks wrong comes as a `DataWarning`.
+
+    Examples
+    --------
+    >>> len(read_points("data/campaign.csv"))
+    216
     """
     files = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
     if not files:
@@ -125,7 +141,22 @@ def _numbers(column: pd.Series[float], path: Path) -> pd.Series[float]:
 
 
 def write_points(points: pd.DataFrame, path: str | Path, *, force: bool = False) -> None:
-    """Write CSV or XLSX. A fluid's table is named by its path from there, so both can move."""
+    """Write a points table. A fluid's table is named by its path from there, so both can move.
+
+    Parameters
+    ----------
+    points : the table.
+    path : a name that ends in .csv or .xlsx.
+    force : replace the file if it exists.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_points(read_points("data/campaign.csv")[:3], Path(folder, "points.csv"))
+    ...     len(read_points(Path(folder, "points.csv")))
+    3
+    """
     from rig.tables import write_table
 
     path = Path(path)

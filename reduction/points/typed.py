@@ -7,8 +7,9 @@ import pandas as pd
 
 from reduction.points.headers import in_standard_units
 from reduction.points.plausibility import implausible
+from reduction.points.subcooling import boiling_point
 from rig.common.errors import warn
-from rig.common.frames import words
+from rig.common.frames import numbers, words
 from rig.common.wording import counted
 
 _LARGEST_CREDIBLE = {
@@ -19,6 +20,7 @@ _LARGEST_CREDIBLE = {
     "roughness_m": (0.005, "in metres"),
 }
 _SMALLEST_CREDIBLE_ALPHA = 60  # W/(m² K): less than free convection gives in any liquid
+_OFF_THE_LINE = 3.0  # K
 _ALPHA_MISMATCH = 0.02  # leaves room for rounding
 _HEAT = ["q_W_m2", "dT_K", "alpha_W_m2K"]
 _OF_BOILING = re.compile(r"fluid$|(q|dT|ΔT|alpha|α|chf)[\s,_(\[]", re.IGNORECASE)
@@ -60,6 +62,14 @@ def incredible_sizes(points: pd.DataFrame) -> list[tuple[str, str]]:
 
 
 def _warn_if_implausible(points: pd.DataFrame, path: Path) -> None:
+    # Reduction flags its own points, and `saturation = "liquid"` may well put T_sat elsewhere.
+    if "T_sat_C" in points and "t_start_s" not in points:
+        off = (points["T_sat_C"] - boiling_point(points)).abs()
+        if (worst := off[points["T_sat_C"] != numbers(points, "T_liquid_C")].max()) > _OFF_THE_LINE:
+            warn(
+                f"{path}: T_sat_C is up to {worst:.3g} K from the boiling point at p_Pa. "
+                "Check the fluid, and that the pressure is absolute and in Pa."
+            )
     if (best := points["alpha_W_m2K"].max()) < _SMALLEST_CREDIBLE_ALPHA:
         warn(f"{path}: α is at most {best:.3g} W/(m² K), too low for a liquid. Is q_W_m2 in W/m²?")
     elif not words(points, "flags").str.contains("implausible").any():

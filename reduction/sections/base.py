@@ -30,7 +30,20 @@ Channels = Annotated[
 
 @dataclass(frozen=True)
 class Use:
-    """The key `key` names a channel, which must measure what `unit` does."""
+    """A channel that a section reads. The bench file is checked against it.
+
+    Attributes
+    ----------
+    key : the section's key that names the channel, for messages.
+    channel : the channel's name.
+    unit : any unit of the kind that it must measure.
+    difference : whether it must be a difference, as of a differential thermocouple.
+
+    Examples
+    --------
+    >>> Use("power", "W1", "W").channel
+    'W1'
+    """
 
     key: str
     channel: str
@@ -49,10 +62,19 @@ def uses(
 class Output:
     """A result that goes into the points table, under `name_unit` and `u_name_unit`.
 
-    The unit "C" turns kelvins into °C. With `band` it also gets `name_lo_unit` and
-    `name_hi_unit`. The first such output is the one that `budget` explains. A `minor` one is in the
-    table, but is left out of the summaries that people read. An `optional` one has a column only
-    where the model gives it.
+    Attributes
+    ----------
+    name : its key among the results of `measure`, whose values are SI.
+    unit : the ending of its column. "C" turns kelvins into °C.
+    uncertain : whether it gets a column for its standard uncertainty.
+    band : whether it gets `name_lo_unit` and `name_hi_unit`. `budget` explains the first such.
+    minor : leave it out of the summaries that people read.
+    optional : it has a column only where the model gives it.
+
+    Examples
+    --------
+    >>> Output("T_wall", "C").column(), Output("T_wall", "C").u_column
+    ('T_wall_C', 'u_T_wall_K')
     """
 
     name: str
@@ -72,9 +94,19 @@ class Output:
 
 @dataclass(frozen=True)
 class Finding:
-    """A flag of `reduction.flags` on some points, with the particulars in plain words.
+    """A flag on some points, as a section's `inspect` yields it.
 
-    The outputs named in `voids` have no meaning at those points, and are left empty.
+    Attributes
+    ----------
+    flag : a word for the `flags` column: one of boilbench's, or your own.
+    where : for each point, whether it has the flag.
+    detail : the particulars in plain words, for the warning.
+    voids : outputs that have no meaning at those points, and are left empty.
+
+    Examples
+    --------
+    >>> Finding("negative_flux", np.array([5e4, -1e3]) <= 0, voids=("alpha",)).where.tolist()
+    [False, True]
     """
 
     flag: str
@@ -93,9 +125,21 @@ class Statistic:
 
 @dataclass(frozen=True)
 class Inputs:
-    """What a model computes from. All are SI arrays that broadcast with each other.
+    """What a model computes from: `x(key)` for any of its keys, and the methods below.
 
-    The uncertainty engine calls a model many times, with errors added to these.
+    All are SI arrays that broadcast with each other. The uncertainty engine calls a model many
+    times, with errors added to these.
+
+    Attributes
+    ----------
+    fluid : the bench file's.
+    results : those of the pool: `p` in Pa, `T_sat` and `T_liquid` in K.
+
+    Examples
+    --------
+    >>> means = {"T1": np.array([380.0]), "T2": np.array([382.0]), "T3": np.array([np.nan])}
+    >>> Inputs(means, means, {}).mean(["T1", "T2", "T3"]).tolist()
+    [381.0]
     """
 
     values: Values
@@ -161,7 +205,31 @@ class Stage(Settings):
 
 
 class Section(Stage):
-    """A kind of test section: the bench file's [section]."""
+    """A kind of test section: the bench file's [section]. A subclass's fields are its keys.
+
+    It gives `uses` and `measure`, and may give `inspect`. Windows, uncertainties and columns follow
+    from those. List it in `SECTIONS` of its module.
+
+    Attributes
+    ----------
+    kind : its name in the bench file, as this field's default.
+    outputs : the results that become columns.
+    needs_pool : whether the bench file must have a `fluid` and a [pool].
+
+    Examples
+    --------
+    >>> class Drop(Section):
+    ...     kind: str = "drop"
+    ...     hot: str
+    ...     cold: str
+    ...     outputs = (Output("drop", "K", band=True),)
+    ...     def uses(self):
+    ...         return [Use("hot", self.hot, "K"), Use("cold", self.cold, "K")]
+    ...     def measure(self, x):
+    ...         return {"drop": x(self.hot) - x(self.cold)}
+    >>> Drop(hot="T1", cold="T2").watched()
+    ['T1', 'T2']
+    """
 
     kind: str
     needs_pool: ClassVar[bool] = False

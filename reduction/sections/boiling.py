@@ -15,7 +15,25 @@ _LARGEST_LENGTH = 0.9  # m
 
 
 class BoilingSection(Section):
-    """A subclass gives the flux `q`, the wall temperature `T_wall` and the sensors' `T_solid`."""
+    """A `Section` in a pool. Superheat, α and their checks follow from what `wall` gives.
+
+    That is the flux `q` in W/m² and the wall's temperature `T_wall` in K, and where the section
+    names `solids`, their temperature `T_solid` too.
+
+    Examples
+    --------
+    >>> from reduction import Use
+    >>> class Foil(BoilingSection):
+    ...     kind: str = "foil"
+    ...     flux: str
+    ...     sensor: str
+    ...     def uses(self):
+    ...         return [Use("flux", self.flux, "W/m^2"), Use("sensor", self.sensor, "K")]
+    ...     def wall(self, x):
+    ...         return {"q": x(self.flux), "T_wall": x(self.sensor)}
+    >>> Foil(flux="F", sensor="T").watched()
+    ['T']
+    """
 
     needs_pool: ClassVar[bool] = True
     outputs: ClassVar[tuple[Output, ...]] = (

@@ -100,7 +100,7 @@ def marked_windows(
     time: Array, pieces: Indices, marks: Sequence[float], window: float, warnings: list[str]
 ) -> Indices:
     """The window that leads up to each mark. Of marks within a window, the last one counts."""
-    found = []
+    found: list[tuple[int, int]] = []
     following = np.inf
     for mark in sorted(marks, reverse=True):
         label = f"The mark at {clock(mark - time[0])}"

@@ -107,19 +107,17 @@ def _frozen(signals: Signals, name: str, flat: Mask, windows: Selection, peers: 
     if not len(changes):
         others = (signals[peer] for peer in peers if peer != name and name in peers)
         return (flat & (len(readings) >= _FEWEST_FROZEN_ROWS)) & any(
-            _is_noisy(o) and np.nanmax(o) - np.nanmin(o) > _LEAST_MOVE_OF_PEERS for o in others
+            is_noisy(o) and np.nanmax(o) - np.nanmin(o) > _LEAST_MOVE_OF_PEERS for o in others
         )
     for point in np.flatnonzero(flat):
         earlier = changes[: np.searchsorted(changes, windows.start[point])]
         last = earlier[-1] + 1 if len(earlier) else 0
         long_enough = windows.stop[point] - last >= _FEWEST_FROZEN_ROWS
-        flat[point] = long_enough and _is_noisy(
-            readings[max(last - _ROWS_TO_JUDGE_NOISE, 0) : last]
-        )
+        flat[point] = long_enough and is_noisy(readings[max(last - _ROWS_TO_JUDGE_NOISE, 0) : last])
     return flat
 
 
-def _is_noisy(readings: Array) -> bool:
+def is_noisy(readings: Array) -> bool:
     steps = np.diff(readings)
     reversals = steps[1:] * steps[:-1] < 0
     return len(reversals) >= _FEWEST_FROZEN_ROWS and reversals.mean() > _LEAST_SHARE_OF_REVERSALS

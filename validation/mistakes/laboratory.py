@@ -46,7 +46,7 @@ class Log:
     events: list[Event] = field(default_factory=list)
 
     def write(self, folder: Path) -> None:
-        time = PERIOD * np.arange(len(self.readings["W"]))
+        time = PERIOD * np.arange(len(self.readings["W"]), dtype=float)
         traces = {
             name: Trace(self.bench["channels"][name]["unit"], values, np.zeros(len(time), np.uint8))
             for name, values in self.readings.items()
@@ -107,7 +107,7 @@ def campaign(kind: str, draw: Generator) -> list[Log]:
     offsets = dict(zip((*WALL, "L1", "L2"), draw.normal(0, 0.1, 6), strict=True))
     dial, gauge = draw.uniform(-3, 3), draw.normal(1, 0.003)
     noise, time_constant = draw.uniform(0.01, 0.05), draw.uniform(25, 50)
-    logs = []
+    logs: list[Log] = []
     for sample, kilopascals, gap in itertools.product(SAMPLES, PRESSURES, GAPS):
         p = kilopascals * draw.normal(1, 0.003)
         boils = float(saturation(fluid, pressure=1e3 * p).T) - ZERO_CELSIUS

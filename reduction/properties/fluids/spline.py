@@ -39,7 +39,7 @@ class Grid:
     @cached_property
     def _guesses(self) -> Indices:
         middles = self.nodes[0] + np.ptp(self.nodes) * (np.arange(_BUCKETS) + 0.5) / _BUCKETS
-        return self.nodes[1:-1].searchsorted(middles)
+        return np.asarray(self.nodes[1:-1].searchsorted(middles))
 
 
 Places = dict[Grid, Place]

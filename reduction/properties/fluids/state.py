@@ -33,7 +33,27 @@ class _Property:
 
 @dataclass(frozen=True)
 class Saturation:
-    """Saturated liquid (`_l`) and vapour (`_v`) at temperatures `T` and pressures `p`, in SI."""
+    """Saturated liquid and vapour, as `saturation` gives them. Arrays have the shape of `T`.
+
+    A property that is not known for the fluid raises `InputError` when it is first used.
+
+    Attributes
+    ----------
+    T, p : temperature in K and pressure in Pa.
+    rho_l, rho_v : densities of the liquid and the vapour, in kg/m³.
+    latent_heat : in J/kg.
+    sigma : surface tension, in N/m.
+    cp_l, k_l : the liquid's specific heat in J/(kg K) and conductivity in W/(m K).
+    mu_l, nu_l : its viscosity, dynamic in Pa s and kinematic in m²/s.
+    beta_l, Pr : its expansion coefficient in 1/K, and Prandtl number.
+    T_crit, p_crit, molar_mass : in K, Pa and kg/mol.
+    fluid, sources : the fluid's name, and where each property comes from.
+
+    Examples
+    --------
+    >>> round(float(saturation("Water", pressure=101_325).latent_heat) / 1e3)
+    2256
+    """
 
     T: Array
     p: Array
@@ -88,8 +108,24 @@ class Saturation:
 def saturation(
     fluid: str, *, pressure: ArrayLike | None = None, temperature: ArrayLike | None = None
 ) -> Saturation:
-    """The saturated state at a pressure in Pa or a temperature in K. NaN gives NaN.
+    """The saturated state of a fluid, at a pressure or at a temperature.
 
+    Parameters
+    ----------
+    fluid : any of CoolProp's, by any usual name, or the path of a property table.
+    pressure : absolute, in Pa.
+    temperature : in K.
+
+    Returns
+    -------
+    The state. NaN gives NaN, and a value off the saturation line raises `InputError`.
+
+    References
+    ----------
+    I. H. Bell, J. Wronski, S. Quoilin and V. Lemort, Ind. Eng. Chem. Res. 53, 2498 (2014).
+
+    Examples
+    --------
     >>> round(float(saturation("water", pressure=101_325).T), 3)
     373.124
     """
@@ -115,8 +151,20 @@ def saturation(
 
 
 def capillary_length(fluid: Saturation) -> Array:
-    """The size of a bubble on which buoyancy equals surface tension, in m: √(σ/(g (ρl − ρv))).
+    """The size of a bubble on which buoyancy equals surface tension.
 
+    lc = √(σ/(g (ρl − ρv)))
+
+    Parameters
+    ----------
+    fluid : properties at saturation.
+
+    Returns
+    -------
+    The length in m.
+
+    Examples
+    --------
     >>> round(1000 * float(capillary_length(saturation("Water", pressure=101_325))), 3)
     2.505
     """

@@ -88,3 +88,16 @@ def test_units_in_headers_work_alike_for_every_quantity(tmp_path):
     path.write_text("fluid,p (psig),q_W_m2\nWater,1,1e5\n", encoding="utf-8")
     with pytest.warns(DataWarning, match="gauge pressure"):
         assert "p_Pa" not in read_points(path)
+
+
+def test_surfaces_at_different_tilts_are_not_compared_silently():
+    parts = [
+        CURVE.assign(surface=name, inclination_deg=tilt) for name, tilt in [("a", 0), ("b", 90)]
+    ]
+    with pytest.warns(DataWarning, match="b at inclination_deg = 90 is compared with a curve at 0"):
+        enhancement(pd.concat(parts), "a")
+
+
+def test_a_typed_saturation_temperature_must_fit_the_pressure(tmp_path):
+    with pytest.warns(DataWarning, match="T_sat_C is up to 13.4 K from"):  # it boils at 86.6 °C
+        read_points(written(tmp_path, {"T_sat_C": 100.0}))

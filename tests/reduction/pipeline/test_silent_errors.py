@@ -128,3 +128,16 @@ def test_a_creep_beyond_the_results_own_uncertainty_gives_none():
     exact = Bench.parse(SEARCHED.text.replace('"0.1 K"', '"0.02 K"'))
     rough = Bench.parse(SEARCHED.text.replace('"0.1 K"', '"0.3 K"'))
     assert [len(reduce_run(run, bench).points) for bench in (exact, rough)] == [0, 1]
+
+
+def test_one_sensor_read_twice_is_named():
+    noisy = 112 + np.random.default_rng(0).normal(0, 0.02, 50)
+    bench = PLATE.replace('["T"]', '["T", "T2"]').replace(
+        "Tl = {", 'T2 = { unit = "degC" }\nTl = {'
+    )
+    assert "T and T2 have the very same" in reduce_one(bench, GOOD | {"T": noisy, "T2": noisy})[1]
+
+
+def test_a_gap_that_was_not_read_does_not_pass_for_an_open_pool():
+    bench = PLATE.replace("Tl = {", 'h = { unit = "mm" }\nTl = {') + '[surface]\ngap = "h"'
+    assert "the gap is not known" in reduce_one(bench, GOOD | {"h": np.nan})[1]
