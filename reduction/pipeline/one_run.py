@@ -151,7 +151,8 @@ def cut_into_windows(last: Calibrated, given: Selection | None = None) -> Window
         watched_signals(last.run, last.bench),
         last.bench.steady,
         marks=[event.time for event in last.run.events if event.kind == "mark"],
-        breaks=[*last.surfaces.breaks(last.signals), *sweep_steps(last.run)],
+        breaks=last.surfaces.breaks(last.signals),
+        sweep_steps=sweep_steps(last.run),
         pauses=sleeps(last.run),
         results_hold=judge_results if last.section.needs_pool else None,
     )

@@ -35,3 +35,9 @@ def marked(
     calm &= (marks > found.reached[owner]) & (marks <= found.grace[owner])
     within = (marks > found.start[owner]) & (marks <= found.stop[owner])
     return np.isin(np.arange(len(found.start)), owner[calm | within]), calm
+
+
+def in_marked_steps(found: FoundPlateaus, marks: Indices, steps: Indices) -> Mask:
+    """The plateaus within a sweep's step that has a mark. The steps begin at the rows `steps`."""
+    step = steps.searchsorted(found.stop)
+    return np.isin(step, steps.searchsorted(marks)) & (step > 0)

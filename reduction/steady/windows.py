@@ -8,7 +8,7 @@ import numpy as np
 from reduction.steady import given, wording
 from reduction.steady.automatic import Steps, creeping, find_steps, judge_with_second_chances
 from reduction.steady.bins import BINS_PER_WINDOW, Bins, condense, typical_period
-from reduction.steady.marks import FoundPlateaus, marked
+from reduction.steady.marks import FoundPlateaus, in_marked_steps, marked
 from reduction.steady.selection import Method, Selection
 from reduction.steady.settings import SteadySettings
 from reduction.steady.settling import drifts, fit_approach
@@ -26,6 +26,7 @@ def find_windows(
     *,
     marks: Sequence[float] = (),
     breaks: Sequence[float] = (),
+    sweep_steps: Sequence[float] = (),
     pauses: Sequence[float] = (),
     results_hold: Callable[[Selection], Mask] | None = None,
 ) -> Selection:
@@ -33,9 +34,10 @@ def find_windows(
 
     `temperatures` are in K with NaN for a missing reading, and each is fetched once. `marks` are
     the times up to which the operator saw the bench steady, and `breaks` those at which the
-    conditions changed, both on the clock of `time`. No window spans one of `pauses` or a long gap
-    in `time`, though a plateau may. The settings' `windows` or `tail_rows` come first, then marks,
-    then the search for plateaus. A plateau on which a sensor creeps counts if its `results_hold`.
+    conditions changed, all on the clock of `time`. `sweep_steps` are breaks too, and a mark stands
+    for the whole of such a step. No window spans one of `pauses` or a long gap in `time`, though a
+    plateau may. The settings' `windows` or `tail_rows` come first, then marks, then the search for
+    plateaus. A plateau on which a sensor creeps counts if its `results_hold`.
 
     >>> time = np.arange(1800.0)
     >>> wall = np.where(time < 900, 380.0, 385.0)
@@ -49,7 +51,7 @@ def find_windows(
     if not len(time):
         return Selection.empty(temperatures, method, ["The run has no rows."])
     warnings: list[str] = []
-    break_rows = time.searchsorted(np.sort(breaks))
+    break_rows = time.searchsorted(np.sort([*breaks, *sweep_steps]))
     window = effective_window(time, settings)
     resumed = np.append(given.after_gaps(time, window), time.searchsorted(pauses))
     pieces = given.usable_pieces(time, settings, np.append(break_rows, resumed), warnings)
@@ -78,6 +80,7 @@ def find_windows(
         notes = warnings if method == "automatic" else []
         found = _search(bins, steps, time[0], window, limit, notes, results_hold)
         has_mark, vetted = marked(found, rows[:, 1], figures[0], window, limit)
+        has_mark |= in_marked_steps(found, rows[:, 1], time.searchsorted(np.sort(sweep_steps)))
         if method == "automatic" or settings.marks == "add":
             rows = np.concatenate([rows, np.column_stack([found.start, found.stop])[~has_mark]])
             figures = np.concatenate([figures, found.figures[:, ~has_mark]], axis=1)

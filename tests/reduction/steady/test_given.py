@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reduction.steady import SteadySettings
+from reduction.steady import SteadySettings, find_windows
 from rig.common.errors import InputError
 from rig.common.settings import validate
 from tests.reduction.steady.runs import select, sensors, spans, staircase, steps_of
@@ -116,3 +116,9 @@ def test_bad_settings(table, said):
 
 def test_a_drift_in_celsius_is_a_difference():
     assert SteadySettings(max_drift="6 degC/min").max_drift.value == pytest.approx(0.1)
+
+
+def test_a_mark_stands_for_the_whole_step_of_a_sweep():
+    settings, marks = SteadySettings(marks="add"), [1999.0, 3999.0]
+    assert len(find_windows(TIME, READINGS, settings, marks=marks, breaks=[0.0, 2000.0])) == 4
+    assert len(find_windows(TIME, READINGS, settings, marks=marks, sweep_steps=[0.0, 2000.0])) == 2
