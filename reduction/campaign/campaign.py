@@ -1,7 +1,6 @@
 """The campaign file, and the reduction of all its runs."""
 
 import glob
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -11,6 +10,7 @@ from typing import Any, Self
 
 from reduction.bench.surface import Surface
 from reduction.campaign import cache
+from reduction.campaign.continued import chains_of, linked
 from reduction.campaign.correcting import CorrectedRun, channels_named
 from reduction.campaign.file import (
     CONDITIONS,
@@ -19,17 +19,21 @@ from reduction.campaign.file import (
     is_named,
     is_pattern,
 )
+from reduction.campaign.idle import idle_corrections, misspelt_samples
 from reduction.campaign.job import CampaignRun, Job, Refusal
-from reduction.campaign.result import ReducedCampaign, assemble
+from reduction.campaign.result import ReducedCampaign, joined
 from reduction.pipeline.batch import Reduced, attempt_all, find_inputs, worth_processes
 from reduction.pipeline.provenance import describe, read_provenance
+from reduction.points.record import provenance_path
 from reduction.points.table import is_campaign_file
 from rig.common.errors import InputError, suggest
 from rig.common.settings import validate
 from rig.common.text import read_text
+from rig.convert.importing import is_run_file
 from rig.wiring.bench import parse_toml
 
 _FILES_HASHED_AT_ONCE = 2
+_NO_INPUTS = (".toml", ".json", ".html")
 
 
 @dataclass(frozen=True)
@@ -104,18 +108,7 @@ class Campaign:
 
     def files(self) -> dict[str, Path]:
         """The runs that `inputs` finds now, by name. Namesakes go by their paths."""
-        found: list[Path] = []
-        for pattern in self._file.inputs:
-            path = self.path.parent / pattern
-            if path.exists():
-                found.append(path)
-            elif is_pattern(pattern):
-                matches = glob.glob(pattern, root_dir=self.path.parent, recursive=True)  # noqa: PTH207
-                found += [self.path.parent / match for match in sorted(matches)]
-            else:
-                beside = os.listdir(path.parent) if path.parent.is_dir() else []  # noqa: PTH208
-                hint = suggest(path.name, beside) if beside else ""
-                raise InputError(f"{self.path}: inputs: {path} does not exist. {hint}".strip())
+        found = [path for pattern in self._file.inputs for path in self._matches(pattern)]
         files = find_inputs(found, allow_empty=True)
         stems = Counter(file.stem for file in files)
         return {
@@ -160,14 +153,51 @@ class Campaign:
             else:
                 runs.append(outcome)
         self._check_channel_names(runs)
-        places = {name: self._place(path) for name, path in files.items()}
-        return assemble(
-            self.path, self.text, self.corrections, self.samples, runs, failures, places
-        )
+        return self._assembled(runs, failures, files)
 
     def open(self, run: Reduced) -> CorrectedRun:
         """The readings of one of `reduce().runs` as corrected: its `run` and its `bench`."""
         return self._job(getattr(run, "name", run.path.stem), run.path).corrected(run.started)
+
+    def _assembled(
+        self, runs: list[CampaignRun], failures: dict[Path, str], files: dict[str, Path]
+    ) -> ReducedCampaign:
+        places = {name: self._place(path) for name, path in files.items()}
+        idle = [
+            f"No run or table matches '{pattern}' of `inputs`."
+            for pattern in self._file.inputs
+            if files and is_pattern(pattern) and not self._matches(pattern)
+        ]
+        runs = [linked(run, self.corrections, places, idle) for run in runs]
+        points, runs = joined(chains_of(runs, self.path))
+        idle += idle_corrections(self.corrections, runs, places)
+        idle += misspelt_samples(self.samples, runs)
+        return ReducedCampaign(
+            points,
+            failures,
+            list(runs),
+            calibration=None,
+            options=None,
+            path=self.path,
+            text=self.text,
+            corrections=self.corrections,
+            samples=self.samples,
+            runs={run.name: run for run in runs},
+            idle=idle,
+        )
+
+    def _matches(self, pattern: str) -> list[Path]:
+        """What an entry of `inputs` names. A glob passes over results and other files."""
+        folder = self.path.parent
+        if (path := folder / pattern).exists():
+            return [path]
+        if not is_pattern(pattern):
+            beside = [each.name for each in path.parent.glob("*")]
+            hint = suggest(path.name, beside) if beside else ""
+            raise InputError(f"{self.path}: inputs: {path} does not exist. {hint}".strip())
+        names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (may be absolute)
+        found = (folder / name for name in sorted(names) if not name.lower().endswith(_NO_INPUTS))
+        return [each for each in found if is_run_file(each) or not provenance_path(each).exists()]
 
     def _job(self, name: str, path: Path) -> Job:
         place = self._place(path)

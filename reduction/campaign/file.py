@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, Literal, Self
 
@@ -68,12 +69,14 @@ def _read_bench(given: Any, info: ValidationInfo) -> Any:
 
 
 def _anchored(value: Any, info: ValidationInfo) -> Any:
-    """A property table that is named here lies beside the campaign file, not the bench file."""
+    """A table or a run named here lies beside the campaign file, not the bench file."""
     if isinstance(value, dict):
         return {key: _anchored(each, info) for key, each in value.items()}
     if isinstance(value, list):
         return [_anchored(each, info) for each in value]
-    if isinstance(value, str) and any(ending in value.lower() for ending in TABLE_ENDINGS):
+    if isinstance(value, str) and any(
+        ending in value.lower() for ending in (*TABLE_ENDINGS, ".h5")
+    ):
         return str(beside_bench_file(value, info).absolute())
     return value
 
@@ -182,13 +185,18 @@ def surface_field(key: str) -> str:
 
 
 def is_pattern(name: str) -> bool:
-    return any(sign in name for sign in "*?[")
+    return "*" in name or "?" in name or "[" in name
 
 
 def is_named(place: PurePosixPath, pattern: str) -> bool:
-    """A run goes by its file's name or its path, each with or without the ending."""
-    names = (place.stem, place.name, str(place), str(place).removesuffix(place.suffix))
+    names = _names_of(place)
     return pattern in names or (is_pattern(pattern) and any(fnmatchcase(n, pattern) for n in names))
+
+
+@cache
+def _names_of(place: PurePosixPath) -> tuple[str, ...]:
+    """A run goes by its file's name or its path, each with or without the ending."""
+    return place.stem, place.name, str(place), str(place).removesuffix(place.suffix)
 
 
 def _is_a_sample(surface: Surface) -> Surface:

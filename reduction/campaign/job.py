@@ -110,17 +110,24 @@ class Job:
 
     def __call__(self) -> CampaignRun | Refusal:
         sha256 = file_hash(self.path)
-        chosen = self._chosen(math.nan)
         try:
-            run, own = self._load(chosen)
-            if chosen != (chosen := self._chosen(float(run.utc[0]))) and not is_run_file(self.path):
+            chosen = self._chosen(math.nan)
+            try:
+                run, own = self._load(chosen)
+            except InputError:  # a table may be readable only by the bench file of its date
+                if chosen == self.corrections:
+                    raise
+                run, own = self._load(chosen := self.corrections)
+            started, read_with = float(run.utc[0]), chosen
+            chosen = self._chosen(started)
+            if chosen != read_with and not is_run_file(self.path):
                 run, own = self._load(chosen)
             corrected = correct_run(run, own, list(chosen.values()), self.samples)
             reduction, touched = reduce_corrected(corrected, list(chosen.values()))
         except CorrectionError as error:
             return Refusal(list(chosen)[error.index], error.message)
         result = CampaignRun(
-            *(self.path, sha256, float(run.utc[0]), corrected.bench, reduction),
+            *(self.path, sha256, started, corrected.bench, reduction),
             named_files=_named_files(corrected),
             name=self.name,
             duration=float(run.time[-1] - run.time[0]),

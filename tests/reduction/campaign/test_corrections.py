@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -176,6 +178,7 @@ def test_runs_cannot_continue_each_other(lab):
     ("corrections", "warning"),
     [
         (['runs = ["may-*"]\nset = { gap = "3 mm" }'], "1 (test) matches no run"),
+        (['runs = ["a*", "may-*"]\ndrop = ["T1"]'], "matches no run with 'may-*'"),
         (['from = 2027-01-01\nset = { gap = "3 mm" }'], "1 (test) matches no run"),
         (['set = { gap = "0.2 cm" }'], "1 (test) changes nothing"),
         (['bench = { section.area = "10.0 cm^2" }'], "1 (test) changes nothing"),
@@ -191,9 +194,28 @@ def test_a_correction_without_effect_is_named(lab, corrections, warning):
     assert warning in told
 
 
+def test_a_glob_or_a_sample_that_nothing_matches_is_named(lab):
+    lab.record("a")
+    text = 'inputs = ["runs/*", "rnus/*"]\n[samples."flet 1"]\n[samples."felt 2"]'
+    assert Campaign.parse(text, lab.folder / "campaign.toml").reduce().idle == [
+        "No run or table matches 'rnus/*' of `inputs`.",
+        "No run has the sample 'flet 1' of [samples]. Did you mean 'felt 1'?",
+    ]
+
+
+def test_a_column_that_was_renamed_one_day_is_found_by_a_dated_correction(tmp_path):
+    shutil.copytree(ROOT / "tests/fixtures/campaign-format-1", tmp_path, dirs_exist_ok=True)
+    before = Campaign.load(tmp_path / "campaign.toml")
+    expected = before.reduce().points.q_W_m2
+    log = tmp_path / "logs" / "april-1.csv"
+    log.write_text(log.read_text().replace(",W\n", ",power\n"))
+    text = '[[corrections]]\nwhy = "-"\nfrom = 2026-04-01\nbench.channels.W.column = "power"'
+    assert Campaign.parse(before.text + text, before.path).reduce().points.q_W_m2.equals(expected)
+
+
 def test_dates_cannot_choose_a_run_that_has_none(lab):
     lab.record("a", day=None)
-    assert "there is none in a" in lab.reduce('from = 2026-01-01\ndrop = ["T1"]').warnings[0]
+    assert "there is none in 'a'" in lab.reduce('from = 2026-01-01\ndrop = ["T1"]').warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,49 @@
+"""What a campaign file says to no effect, which is most often a slip."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import PurePosixPath
+
+from reduction.campaign.checks.suspicion import named
+from reduction.campaign.file import Correction, is_named, is_pattern
+from reduction.campaign.job import CampaignRun
+from rig.common.errors import suggest
+
+
+def idle_corrections(
+    corrections: Sequence[Correction], runs: list[CampaignRun], places: Mapping[str, PurePosixPath]
+) -> Iterator[str]:
+    """`places` has the runs that failed too, of which nobody knows what a correction would do."""
+    failed = [places[name] for name in places.keys() - {run.name for run in runs}]
+    touched = {number for run in runs for number in run.points_touched()}
+    matched = {number for run in runs for number in run.corrections}
+    undated = [run.name for run in runs if math.isnan(run.started)]
+    for number, correction in enumerate(corrections, start=1):
+        label = f"Correction {number} ({correction.why})"
+        patterns = filter(is_pattern, correction.runs or ())
+        vain = [p for p in patterns if not any(is_named(place, p) for place in places.values())]
+        if correction.dated and (names := [n for n in undated if correction.names(places[n])]):
+            yield f"{label} goes by dates, and there is none in {named(names)}. Use `runs`."
+        elif vain:
+            yield f"{label} matches no run with {named(vain)}."
+        elif number in touched or (correction.runs and any(map(correction.names, failed))):
+            continue
+        elif number not in matched:
+            yield f"{label} matches no run. Check its `runs`, `from` and `until`."
+        elif not correction.accept:
+            yield (
+                f"{label} changes nothing: the points are so already, a later correction "
+                "overrides it, or no point lies within its `between`."
+            )
+
+
+def misspelt_samples(samples: Iterable[str], runs: list[CampaignRun]) -> Iterator[str]:
+    """A sample that no run has may be the next to be measured, as one with another number is."""
+    used = {surface.name for run in runs for surface in run.surfaces}
+    for name in (name for name in samples if name not in used):
+        alike = [
+            n for n in used - set(samples) if re.findall(r"\d+", n) == re.findall(r"\d+", name)
+        ]
+        if (hint := suggest(name, sorted(alike))).startswith("Did you mean"):
+            yield f"No run has the sample '{name}' of [samples]. {hint}"
