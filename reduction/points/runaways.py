@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from reduction.points.table import usable
 from reduction.steady.wording import clock
 from rig.common.frames import numbers
 
@@ -23,7 +24,12 @@ def describe_runaways(points: pd.DataFrame) -> list[str]:
     said = []
     for row in np.flatnonzero(np.isfinite(numbers(points, "runaway_K"))):
         point = points.iloc[row]
-        held, failed = point["q_W_m2"] / 1e3, point["q_runaway_W_m2"] / 1e3
+        before = points[: row + 1]
+        sound, _ = usable(before[before["run"] == point["run"]])
+        held, failed = (
+            sound["q_W_m2"].iloc[-1] / 1e3 if len(sound) else 0.0,
+            point["q_runaway_W_m2"] / 1e3,
+        )
         bracket = (
             f"between {held:.4g} and {failed:.4g}" if failed > 0 else f"at or above {held:.4g}"
         )
