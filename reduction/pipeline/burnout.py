@@ -20,7 +20,7 @@ _MOST_BLOCKS = 200
 _LEAST_PEAK = 2.0  # K over the points on either side
 # By how much ΔT/q must grow. Short of the crisis it falls as the flux rises.
 _WORSE, _WORSE_WITH_ALARM = 1.5, 1.15
-_LEAST_SHARE_OF_TOP_FLUX = 0.3
+_LEAST_EXCESS = 2.0  # K; a smaller one is too uncertain to take a ratio to
 _LEAST_SHARE_OF_RISE = 0.3  # that every sensor must show: one alone has failed or come loose
 
 
@@ -31,9 +31,7 @@ def find_burnouts(last: Evaluated) -> Evaluated:
     q = last.points["q_W_m2"].to_numpy()
     found = np.full((len(q), len(RUNAWAY_COLUMNS)), np.nan)
     for point, hottest in _peaks(last).items():
-        if q[point] > _LEAST_SHARE_OF_TOP_FLUX * q[: point + 1].max(
-            initial=0, where=q[: point + 1] > 0
-        ):
+        if q[point] > 0:
             with suppress(InputError):  # the pool's sensors may have died by then
                 found[point] = _runaway(last, point, hottest)
     if np.isnan(found).all():
@@ -89,7 +87,7 @@ def _runaway(last: Evaluated, point: int, hottest: int) -> Array:
     if any(time[first - 1] < alarm <= time[stop[-1] - 1] for alarm in alarms):
         away |= worse > _WORSE_WITH_ALARM
     away &= np.fmin.reduce(sensors) > _LEAST_SHARE_OF_RISE * rise
-    if excess[0] <= 0 or not away.any():
+    if excess[0] < _LEAST_EXCESS or not away.any():
         return np.full(len(RUNAWAY_COLUMNS), np.nan)
     block = int(away.argmax())
     q = last.points["q_W_m2"].iloc[point] * load[block] if load[block] > 1.002 else np.nan

@@ -79,15 +79,16 @@ def _check_ranges(last: Evaluated) -> Iterator[Finding]:
         unit, is_temperature = channel.measured_unit, same_kind(channel.measured_unit, "K")
         full_scale = _RANGE_MARGIN * abs(parse_quantity(channel.range, unit, difference=True).value)
         scale = conversion(unit).scale
-        # A range in kelvins may be a span from 0 °C.
-        zero = ZERO_CELSIUS if is_temperature and not channel.differential else 0.0
-        zero += channel.offset_si
-        where = np.abs(mean - zero) > full_scale * scale
+        zero, half = channel.zero_si + channel.offset_si, full_scale * scale
+        if is_temperature and not channel.differential:  # it may count from 0 °C in any unit
+            lift = (ZERO_CELSIUS - channel.zero_si) / 2
+            zero, half = zero + lift, half + lift
+        where = np.abs(mean - zero) > half
         shown = mean.copy()
         for point in np.flatnonzero(~where) if last.windows.method != "transient" else ():
             rows = slice(last.windows.start[point], last.windows.stop[point])
             readings = last.signals.read(name, rows)
-            beyond = readings[np.abs(readings - zero) > full_scale * scale]
+            beyond = readings[np.abs(readings - zero) > half]
             if len(beyond) > max(1, (0.05 if is_temperature else 0.005) * len(readings)):
                 where[point], shown[point] = True, beyond[0]
         reading = (shown[worst(shown, where)] - channel.offset_si - channel.zero_si) / scale

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reduction import Bench, curve_features, read_points, reduce_run
+from reduction import Bench, Campaign, curve_features, read_points, reduce_run
 from rig import Event, write_run
 from rig.simulator import ThermalModel
 from tests.reduction.making import make_run
@@ -89,12 +89,14 @@ def test_the_bracket_and_the_events_survive_in_the_files(cli, tmp_path):
     ]
 
 
-def test_a_point_added_earlier_does_not_take_the_burnout(tmp_path):
-    from reduction import Campaign
-
+def test_the_bracket_follows_points_that_a_campaign_adds_or_excludes(tmp_path):
     write_run(stepped([0.5, 0.9, 1.2]), tmp_path / "r.h5")
     added = '[[corrections]]\nwhy = "x"\nbetween = ["150 s", "200 s"]\npoints = "add"'
     campaign = Campaign.parse(f'inputs = ["r.h5"]\n{added}', tmp_path / "c.toml")
+    left_out = added.replace("150 s", "500 s").replace("200 s", "800 s").replace("add", "exclude")
+    without = Campaign.parse(f'inputs = ["r.h5"]\n{left_out}', tmp_path / "c.toml").reduce()
+    assert "lies between 550 and 1320" in " ".join(without.warnings)
+    assert curve_features(without.points)[0].crisis.chf_W_m2 == pytest.approx(550e3, rel=1e-3)
     points = campaign.reduce().points
     assert points.q_W_m2[points.runaway_K.notna()].tolist() == pytest.approx([990e3], rel=1e-3)
 

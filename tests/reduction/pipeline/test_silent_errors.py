@@ -42,6 +42,11 @@ def test_full_scale_and_a_gauge_with_an_offset_are_in_range():
     assert reduce_one(bench, GOOD | {"W": 300.0, "p": 1.325})[0]["flags"] == ""
 
 
+def test_a_range_in_kelvins_may_count_from_absolute_zero():
+    cold = PLATE.replace("Water", "Nitrogen").replace("degC", "K").replace("400 K", "100 K")
+    assert reduce_one(cold, GOOD | {"T": 85.0, "Tl": 77.35})[0]["flags"] == ""
+
+
 def test_several_times_the_critical_flux_is_implausible():
     small = PLATE.replace("10 cm^2", "0.2 cm^2")  # 6 MW/m², where Zuber gives 1.1
     point, told = reduce_one(small, GOOD)
