@@ -31,8 +31,12 @@ def examine(
     *,
     configure: bool = False,
     thorough: bool = False,
+    seek: bool = True,
 ) -> Diagnosis:
-    """Open, read and close a driver. Nothing in it is changed without `configure`."""
+    """Open, read and close a driver. Nothing is stored in it without `configure`.
+
+    A silent instrument is sought at other settings, unless `seek` is false.
+    """
     finding = Diagnosis()
     silent = False
     if isinstance(driver, WiredDriver):
@@ -50,7 +54,7 @@ def examine(
         finding.problem = f"{driver.name}: {failed[0].detail}."
     if isinstance(driver, WiredDriver):
         finding.traffic = list(driver.link.traffic)
-        if silent:
+        if silent and seek:
             finding.problem += " " + _advice(driver, others, thorough)
     return finding
 

@@ -1,4 +1,4 @@
-"""The transport: bytes to and from a serial port or a pyserial URL, whatever the protocol."""
+"""The transport: bytes to and from a serial port, a URL or a VISA resource."""
 
 import logging
 import re
@@ -8,11 +8,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import serial
 
+from rig.common.errors import InputError
 from rig.drivers.base import LinkError
+from rig.drivers.visa import VisaPort, is_visa
 
 if sys.platform == "win32":
     _PORT_ERRORS = (OSError, ValueError)
@@ -37,18 +39,39 @@ def line_end(data: bytes) -> int:
     return found.end() if found else 0
 
 
+class OpenPort(Protocol):
+    """What a link needs of a port. `read` gives what has arrived, and never waits."""
+
+    def write(self, data: bytes, /) -> object: ...
+
+    def read(self, size: int, /) -> bytes: ...
+
+    def close(self) -> None: ...
+
+
+class Transfer(NamedTuple):
+    """Bytes that went over a port, at a time on the monotonic clock."""
+
+    time: float
+    sent: bool
+    data: bytes
+
+
 class Link:
     """One port, shared by the instruments on it and used by one thread at a time."""
 
     def __init__(self, port: str, **line: Any) -> None:
         self.port = port
+        self.open_port: Callable[[], OpenPort] = self._open_by_name
+        self.transcript: list[Transfer] | None = None  # kept only where someone sets a list
+        self.requests = 0
         self.line = line  # pyserial's keywords, such as baudrate
         self.traffic: deque[tuple[str, bytes]] = deque(maxlen=_EXCHANGES_KEPT)
         self.pending = b""  # received, but not yet a whole frame
         self.unanswered = False  # a reply to an earlier request may still come
         self.overdue: dict[str, float] = {}  # by address, when it last failed to send readings
         self.strays = 0  # how often something came that was no reply to the request
-        self._serial: serial.Serial | None = None
+        self._serial: OpenPort | None = None
         self._gave_up = self._last_look = 0.0
         self._users: set[object] = set()
 
@@ -56,10 +79,7 @@ class Link:
         """Open the port, unless another instrument has done so."""
         if self._serial is None:
             try:
-                # Reads never block: pyserial's own timeouts overrun and return half frames.
-                self._serial = serial.serial_for_url(
-                    self.port, timeout=0, write_timeout=2, exclusive=True, **self.line
-                )
+                self._serial = self.open_port()
             except Exception as error:  # pyserial's URL handlers let many kinds through
                 raise LinkError(f"cannot open {self.port}: {_why_not_opened(error)}") from None
             self.pending = b""
@@ -75,7 +95,9 @@ class Link:
         """Write a request. What came before it cannot be its reply, and is dropped."""
         if drop_waiting:
             self.drop_waiting()
+        self.requests += 1
         self._note("sent", request)
+        self._transcribe(True, request)
         with self._port() as port:
             port.write(request)
 
@@ -88,7 +110,7 @@ class Link:
                 self._note("cut short" if self.pending else "no reply", self.pending)
                 return None
             self._last_look = time.monotonic()
-            if not self._fill():
+            if not self._fill(deadline):
                 time.sleep(_POLL)
         frame, self.pending = self.pending[:length], self.pending[length:]
         self._note("received", frame)
@@ -120,14 +142,31 @@ class Link:
     def transfer_time(self, characters: int) -> float:
         return characters * 11 / float(self.line.get("baudrate", 9600))
 
-    def _fill(self) -> bool:
+    def _open_by_name(self) -> OpenPort:
+        if is_visa(self.port):
+            return VisaPort(self.port)
+        write_timeout = None if self.port.lower().startswith("rfc2217:") else 2  # it refuses one
+        # Reads never block: pyserial's own timeouts overrun and return half frames.
+        return serial.serial_for_url(
+            self.port, timeout=0, write_timeout=write_timeout, exclusive=True, **self.line
+        )
+
+    def _transcribe(self, sent: bool, data: bytes) -> None:
+        if data and self.transcript is not None:
+            self.transcript.append(Transfer(time.monotonic(), sent, data))
+
+    def _fill(self, deadline: float | None = None) -> bool:
         with self._port() as port:
-            data = port.read(_CHUNK)
+            if deadline is not None and isinstance(port, VisaPort):
+                data = port.message(deadline - time.monotonic())
+            else:
+                data = port.read(_CHUNK)
+        self._transcribe(False, data)
         self.pending = (self.pending + data)[-_MOST_BUFFERED:]
         return bool(data)
 
     @contextmanager
-    def _port(self) -> Iterator[serial.Serial]:
+    def _port(self) -> Iterator[OpenPort]:
         if self._serial is None:
             raise LinkError(f"{self.port} is not open.")
         try:
@@ -142,14 +181,14 @@ class Link:
             # pyserial sleeps 0.3 s after closing a socket, which would delay the news of a loss.
             closing = threading.Thread(target=_close_quietly, args=(port,), daemon=True)
             closing.start()
-            closing.join(0.02 if self.port.startswith("socket://") else None)
+            closing.join(0.02 if self.port.startswith(("socket://", "rfc2217://")) else None)
 
     def _note(self, what: str, data: bytes) -> None:
         self.traffic.append((what, data[:_CHUNK]))
         _log.debug("%s %s %r", self.port, what, data[:_CHUNK])
 
 
-def _close_quietly(port: serial.Serial) -> None:
+def _close_quietly(port: OpenPort) -> None:
     with suppress(*_PORT_ERRORS):
         port.close()
 
@@ -157,6 +196,8 @@ def _close_quietly(port: serial.Serial) -> None:
 def _why_not_opened(error: Exception) -> str:
     text = str(error)
     folded = text.casefold()
+    if isinstance(error, InputError):
+        return text
     if "refused" in folded:
         return "nothing is listening there. Is the gateway, or `boilbench simulate`, running?"
     if any(sign in folded for sign in ("exclusively lock", "busy", "access is denied")):

@@ -8,6 +8,7 @@ from typing import Any
 from rig.drivers import DRIVERS
 from rig.drivers.base import LinkError
 from rig.drivers.link import Link
+from rig.drivers.visa import is_visa
 from rig.drivers.wired import PortSettings
 
 BAUD_RATES = (9600, 115200, 19200, 38400, 57600, 4800, 2400, 1200)
@@ -22,7 +23,7 @@ def search(settings: PortSettings, taken: Collection[int | None], *, thorough: b
     """
     if DRIVERS[settings.driver].probe is None:
         return None
-    has_baud = not settings.port.startswith("socket:")
+    has_baud = not (settings.port.startswith("socket:") or is_visa(settings.port))
     bauds = [baud for baud in BAUD_RATES if has_baud and baud != settings.baud]
     for baud in bauds if settings.bus_address is None else [settings.baud, *bauds]:
         link = Link(settings.port, **settings.line() | {"baudrate": baud})

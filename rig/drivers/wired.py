@@ -16,6 +16,7 @@ from rig.common.settings import Duration
 from rig.common.units import Quantity, conversion
 from rig.drivers.base import Driver, Identity, InstrumentSettings, LinkError, Reading
 from rig.drivers.link import Link, line_end
+from rig.drivers.visa import is_visa
 from rig.runfile.run import Status
 
 # After so many, the port is reopened: a dead network link looks just like a silent instrument.
@@ -55,7 +56,7 @@ class PortSettings(InstrumentSettings):
 
     Attributes
     ----------
-    port : a serial port's name, or a URL such as socket://10.0.0.5:4001.
+    port : a serial port's name, a URL such as socket://10.0.0.5:4001, or a VISA resource.
     baud, parity, stop_bits : the line's settings.
     timeout : the wait for one reply; its `value` is in seconds.
 
@@ -85,6 +86,8 @@ class PortSettings(InstrumentSettings):
     @property
     def port_key(self) -> str:
         """The same text for every spelling of one port."""
+        if is_visa(self.port):
+            return self.port.upper()
         if "://" in self.port:
             return self.port.replace("//localhost:", "//127.0.0.1:")
         if windows := re.fullmatch(r"(?:\\\\\.\\)?(COM\d+)", self.port, re.IGNORECASE):
@@ -99,6 +102,12 @@ class PortSettings(InstrumentSettings):
     def line(self) -> dict[str, Any]:
         """The line's settings, as pyserial's keywords."""
         return {"baudrate": self.baud, "parity": self.parity[0].upper(), "stopbits": self.stop_bits}
+
+    def link(self) -> Link:
+        """The port, not yet open."""
+        if is_visa(self.port) and self.bus_address is not None:
+            raise InputError(f"{self.port} is a VISA port, which {self.driver} cannot use.")
+        return Link(self.port, **self.line())
 
 
 PortSettingsT = TypeVar("PortSettingsT", bound=PortSettings)

@@ -19,7 +19,7 @@ def make_drivers(wiring: Wiring) -> dict[str, Driver]:
             continue
         driver = DRIVERS[settings.driver].driver
         if issubclass(driver, WiredDriver) and isinstance(settings, PortSettings):
-            link = links.setdefault(settings.port_key, Link(settings.port, **settings.line()))
+            link = links.setdefault(settings.port_key, settings.link())
             drivers[name] = driver(name, settings, channels, link)
         else:
             drivers[name] = driver(name, settings, channels)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from rig.channels import Channel
 from rig.common.errors import InputError
+from rig.common.units import same_kind
 from rig.drivers.base import Identity, Reading
 from rig.drivers.dcon.frames import DataFormat, decode, split_fields
 from rig.drivers.dcon.inference import infer_format, infer_type, is_common_type
@@ -36,6 +37,7 @@ _ADAM_FULL_SCALES = {"K": 1370, "R": 1750, "S": 1750, "B": 1800}
 class DconSettings(PortSettings):
     address: int = Field(default=1, ge=0, le=255)
     checksum: bool | None = None
+    ice_bath: bool = False
     type: DeclaredTypes = Field(default_factory=dict)
 
     @property
@@ -74,7 +76,7 @@ class DconDriver(WiredDriver[DconSettings]):
         self._enabled = -1 if mask is None else mask
         fields = split_fields(sample, self._format)
         self._count_inputs(len(fields))
-        warnings = self._learn_types(configuration, fields)
+        warnings = self._learn_types(configuration, fields) + self._check_compensation()
         facts = [model, f"firmware {firmware}" if firmware else ""]
         facts += [f"{self._format.name.lower()} format"]
         facts += [f"checksum {'on' if self._module.checksum else 'off'}"]
@@ -139,6 +141,18 @@ class DconDriver(WiredDriver[DconSettings]):
             f"in the {self._format.name.lower()} format; confirm that with the vendor's utility."
         ]
 
+    def _check_compensation(self) -> list[str]:
+        has_thermocouples = any(kind.is_thermocouple for kind in self._types.values())
+        compensates = self._module.compensates() if has_thermocouples and not self._adam else None
+        if compensates is None or compensates != self.settings.ice_bath:
+            return []
+        state, error = ("on", "high") if compensates else ("off", "low")
+        return [
+            f"{self.name} has its cold-junction compensation {state}, so its thermocouples read "
+            f"too {error} by about the temperature of its terminals, some 25 K. Run `boilbench "
+            f"check --configure`. `ice_bath = true` is for reference junctions that lie in ice."
+        ]
+
     def poll(self) -> dict[str, Reading]:
         together = self._fields("#", self._field_count) if self._field_count else None
         readings = {}
@@ -176,9 +190,12 @@ class DconDriver(WiredDriver[DconSettings]):
         self._greet()
         wanted = declared_types(self.settings.type, (self.channels[name] for name in self._inputs))
         try:
-            return self._module.set_types(wanted)
+            changes = self._module.set_types(wanted)
         except RefusedError as error:
             raise InputError(f"{error}, so it does not offer that input type.") from None
+        if any(same_kind(self.channels[name].unit, "K") for name in self._inputs):
+            changes += self._module.set_compensation(not self.settings.ice_bath)
+        return changes
 
 
 def probe(link: Link, address: int | None) -> dict[str, bool] | bool:

@@ -160,6 +160,17 @@ class Module:
         # Inputs beyond the digits given are not known to be off.
         return int(answer, 16) | -(1 << 4 * len(answer))
 
+    def compensates(self) -> bool | None:
+        """Whether it adds its terminals' temperature to a thermocouple's, if it tells."""
+        answer = self.optional("~C", "[01]")
+        return None if answer is None else answer == "1"
+
+    def set_compensation(self, wanted: bool) -> list[str]:
+        if self.compensates() in (None, wanted):
+            return []
+        self._store(f"~C{wanted:d}")
+        return [f"cold-junction compensation is now {'on' if wanted else 'off'}"]
+
     def set_types(self, wanted: dict[int, InputType]) -> list[str]:
         """Give inputs these types. Only what differs is written, to spare the EEPROM."""
         changes = []

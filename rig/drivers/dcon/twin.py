@@ -19,7 +19,7 @@ _MARKS = {
 
 
 class VirtualDcon(VirtualInstrument[DconSettings]):
-    """`types`, `enabled`, `data_format`, `checksum` and `address` may be changed at any time."""
+    """`types`, `enabled`, `data_format`, `checksum`, `address` and `compensates` may be changed."""
 
     def set_up(self) -> None:
         inputs = [str(channel.input) for channel in self.channels.values()]
@@ -29,6 +29,7 @@ class VirtualDcon(VirtualInstrument[DconSettings]):
         self.data_format = DataFormat.ENGINEERING
         self.checksum = bool(self.settings.checksum)
         self.address = self.settings.address
+        self.compensates = not self.settings.ice_bath
 
     def split(self, received: bytes) -> tuple[list[bytes], bytes]:
         whole, _, rest = received.rpartition(b"\r")
@@ -62,6 +63,7 @@ class VirtualDcon(VirtualInstrument[DconSettings]):
         answers = {
             "$M": f"7018Z {SIMULATED}",
             "$F": SIMULATED,
+            "~C": f"{self.compensates:d}",
             "$2": f"00{BAUD_CODES.get(self.settings.baud, 6):02X}{flags:02X}",
             "$6": f"{self.enabled:04X}",
         }
@@ -75,13 +77,19 @@ class VirtualDcon(VirtualInstrument[DconSettings]):
         if found := re.fullmatch(r"\$5([0-9A-F]{4})", command):
             self.enabled = int(found[1], 16)
             return ""
+        if command in ("~C0", "~C1"):
+            self.compensates = command == "~C1"
+            return ""
         return answers.get(command)
 
     def _field(self, number: int) -> str:
         if not self.enabled >> number & 1:
             return " " * len(_MARKS[self.data_format][0])
         kind = self.types[number]
-        return _encode(self.value(number, kind.unit), kind, self.data_format)
+        value = self.value(number, kind.unit)
+        if kind.is_thermocouple:
+            value += TERMINALS * (self.compensates + self.settings.ice_bath - 1)
+        return _encode(value, kind, self.data_format)
 
 
 def _encode(value: float, kind: InputType, data_format: DataFormat) -> str:

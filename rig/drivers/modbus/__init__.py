@@ -1,4 +1,4 @@
-"""Modbus RTU devices: presets for the M-7018Z, SDM120 and PZEM-004T, and a free register map."""
+"""Modbus RTU and TCP: the M-7018Z, SDM120, PZEM-004T and LabJack T7, or a free register map."""
 
 from rig.drivers.entry import DriverEntry
 from rig.drivers.modbus.driver import ModbusDriver, ModbusSettings, probe

@@ -1,4 +1,4 @@
-"""Modbus RTU frames, and the few requests that reading a meter takes."""
+"""Modbus RTU and TCP frames, and the few requests that reading a meter takes."""
 
 import struct
 import time
@@ -8,9 +8,20 @@ from rig.drivers.wired import RefusedError, ReplyError, unanswered
 from rig.runfile.run import Status
 
 READ_COILS, READ_HOLDING, READ_INPUT, WRITE_REGISTER, REPORT_ID = 0x01, 0x03, 0x04, 0x06, 0x11
+WRITE_REGISTERS = 0x10
 EXCEPTION = 0x80
+TCP_HEADER = struct.Struct(">HHHB")  # transaction, protocol, length of the rest, unit
 _ANY_PZEM = 0xF8
-_EXCEPTIONS = {1: "unknown function", 2: "no such register", 3: "bad value", 4: "device failure"}
+_REFUSALS = {1: "unknown function", 2: "no such register", 3: "bad value", 4: "device failure"}
+_PASSING = {
+    5: "the device is still at work on a request",
+    6: "the device is busy",
+    10: "the gateway has no path to the device",
+    11: "the device behind the gateway does not answer",
+}
+_MOST_TRIES = 3
+_BUSY_REST = 0.05  # s
+_SHORTEST_SILENCE = 1.75e-3  # s: fixed above 19200 baud (Modbus over Serial Line 1.02, 2.5.1.1)
 
 
 def with_crc(body: bytes) -> bytes:
@@ -36,7 +47,21 @@ def reply_length(data: bytes, request: bytes) -> int:
     elif len(data) < 3 or data[1] & EXCEPTION:
         length = 5
     else:
-        length = 8 if data[1] == WRITE_REGISTER else 5 + data[2]
+        length = 8 if data[1] in (WRITE_REGISTER, WRITE_REGISTERS) else 5 + data[2]
+    return length if len(data) >= length else 0
+
+
+def tcp_frame(transaction: int, unit: int, message: bytes) -> bytes:
+    """
+    >>> tcp_frame(1, 1, bytes.fromhex("03 1B58 0002")).hex(" ")
+    '00 01 00 00 00 06 01 03 1b 58 00 02'
+    """
+    return TCP_HEADER.pack(transaction, 0, len(message) + 1, unit) + message
+
+
+def tcp_length(data: bytes) -> int:
+    """The length of the first frame, or 0 while it is not whole."""
+    length = 6 + int.from_bytes(data[4:6])
     return length if len(data) >= length else 0
 
 
@@ -59,15 +84,20 @@ class Client:
 
     def write(self, register: int, value: int) -> None:
         """Store a value. The reply equals the request, and so an echo, hence the reading back."""
-        self.link.send(self._frame(struct.pack(">BHH", WRITE_REGISTER, register, value)))
+        self._send(struct.pack(">BHH", WRITE_REGISTER, register, value))
         time.sleep(min(self.timeout, 0.2) + self.link.transfer_time(16))
         if self.registers(READ_HOLDING, register, 1) != [value]:
             raise RefusedError(f"register 0x{register:04X} did not take the value 0x{value:02X}")
 
+    def write_block(self, start: int, data: bytes) -> None:
+        """Store a value of any length, as one that spans several registers must be."""
+        message = struct.pack(">BHHB", WRITE_REGISTERS, start, len(data) // 2, len(data)) + data
+        self._exchange(message, self.timeout + self.link.transfer_time(len(message) + 11))
+
     def server_id(self) -> str:
         """What the device says it is. Most do not say."""
         try:
-            data = self._exchange(bytes([REPORT_ID]), self.timeout)
+            data = self._exchange(bytes([REPORT_ID]), self.timeout)[1:]
         except RefusedError:
             data = b""
         except ReplyError:
@@ -78,38 +108,76 @@ class Client:
         return "".join(chr(byte) for byte in data if 32 <= byte < 127).strip()
 
     def _read(self, function: int, start: int, count: int, size: int) -> bytes:
-        # Replies do not name their registers, so a late one would pass for the next request's.
-        if self._reply_due and self._answers_id:
-            self.server_id()
-        elif self._reply_due:
-            self.link.outwait_late_reply(self.timeout)
+        if self._reply_due:
+            self._get_past_late_replies()
         self._reply_due = True
         timeout = self.timeout + self.link.transfer_time(size + 13)
-        data = self._exchange(struct.pack(">BHH", function, start, count), timeout)
+        data = self._exchange(struct.pack(">BHH", function, start, count), timeout)[1:]
         if len(data) != size:
             raise ReplyError(Status.BAD_REPLY, f"{len(data)} bytes came instead of {size}")
         self._reply_due = False
         return data
 
-    def _frame(self, message: bytes) -> bytes:
-        time.sleep(self.link.transfer_time(4))  # frames are told apart by this silence
-        return with_crc(bytes([self.address]) + message)
+    def _get_past_late_replies(self) -> None:
+        """Replies do not name their registers, so a late one would pass for the next request's."""
+        if self._answers_id:
+            self.server_id()
+        else:
+            self.link.outwait_late_reply(self.timeout)
 
     def _exchange(self, message: bytes, timeout: float) -> bytes:
-        request = self._frame(message)
-        self.link.send(request)
-        deadline, asked = time.monotonic() + timeout, request.hex(" ")
+        """The reply without its function code. A device that is busy is asked again."""
+        was_due = self._reply_due
+        for _ in range(_MOST_TRIES):
+            self._reply_due = was_due
+            reply = self._reply_to(message, timeout)
+            if not reply[0] & EXCEPTION:
+                return reply[1:]
+            self._reply_due = False
+            if (code := reply[1]) not in _PASSING:
+                reason = _REFUSALS.get(code, f"exception {code}")
+                raise RefusedError(f"the device refused {message[:13].hex(' ')}: {reason}")
+            time.sleep(min(timeout, _BUSY_REST))
+        raise ReplyError(Status.TIMEOUT, _PASSING[code])
+
+    def _send(self, message: bytes) -> bytes:
+        # Frames are told apart by this silence.
+        time.sleep(max(self.link.transfer_time(4), _SHORTEST_SILENCE))
+        self.link.send(request := with_crc(bytes([self.address]) + message))
+        return request
+
+    def _reply_to(self, message: bytes, timeout: float) -> bytes:
+        request = self._send(message)
+        deadline = time.monotonic() + timeout
         while reply := self.link.receive(lambda data: reply_length(data, request), deadline):
             if reply == request or len(reply) == 1:
                 continue
             if with_crc(reply[:-2]) != reply:
                 raise ReplyError(Status.BAD_REPLY, f"wrong CRC in {reply[:30].hex(' ')}")
-            if self.address not in (reply[0], _ANY_PZEM):
+            if self.address in (reply[0], _ANY_PZEM) and reply[1] & ~EXCEPTION == message[0]:
+                return reply[1:-2]
+        raise unanswered(self.link, request.hex(" "))
+
+
+class TcpClient(Client):
+    """Modbus TCP: a header that numbers each request takes the place of the CRC."""
+
+    def _get_past_late_replies(self) -> None:
+        """They carry their own numbers, and are passed over."""
+
+    def _send(self, message: bytes) -> bytes:
+        request = tcp_frame(self.link.requests % 0xFFFF + 1, self.address, message)
+        self.link.send(request)
+        return request
+
+    def _reply_to(self, message: bytes, timeout: float) -> bytes:
+        request = self._send(message)
+        deadline = time.monotonic() + timeout
+        while reply := self.link.receive(tcp_length, deadline):
+            if reply[:2] != request[:2] or reply == request:
                 continue
-            if reply[1] == message[0] | EXCEPTION:
-                self._reply_due = False
-                reason = _EXCEPTIONS.get(reply[2], f"exception {reply[2]}")
-                raise RefusedError(f"the device refused {asked}: {reason}")
-            if reply[1] == message[0]:
-                return reply[3:-2]
-        raise unanswered(self.link, asked)
+            answer = reply[TCP_HEADER.size :]
+            if reply[2:4] != bytes(2) or len(answer) < 2 or answer[0] & ~EXCEPTION != message[0]:
+                raise ReplyError(Status.BAD_REPLY, f"{reply[:30].hex(' ')} is no Modbus TCP reply")
+            return answer
+        raise unanswered(self.link, request.hex(" "))

@@ -1,7 +1,8 @@
 """The keys of a `modbus` instrument, and how it is read."""
 
 from collections.abc import Mapping
-from typing import Annotated, Self
+from functools import partial
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,8 +10,8 @@ from rig.channels import Channel
 from rig.common.errors import InputError
 from rig.drivers.base import Identity, Reading, named_input, require_unit
 from rig.drivers.link import Link
-from rig.drivers.modbus import m7018
-from rig.drivers.modbus.client import READ_INPUT, Client
+from rig.drivers.modbus import labjack, m7018
+from rig.drivers.modbus.client import READ_INPUT, Client, TcpClient
 from rig.drivers.modbus.registers import Register, meter_map, requests_for
 from rig.drivers.ranges import (
     SWITCHED_OFF,
@@ -22,23 +23,48 @@ from rig.drivers.ranges import (
     declared_types,
     module_input,
 )
-from rig.drivers.wired import PortSettings, RefusedError, WiredDriver, answers, preset_among
+from rig.drivers.wired import (
+    PortSettings,
+    RefusedError,
+    ReplyError,
+    WiredDriver,
+    answers,
+    preset_among,
+    preset_named,
+)
+from rig.runfile.run import Status
 
 _PZEM_BLOCK = (READ_INPUT, range(10))
+_PRESETS = ("M-7018Z", "SDM120", "PZEM-004T", labjack.PRESET)
+_CLIENTS = {"rtu": Client, "tcp": TcpClient}
+_WRONG_MAP = "Is the preset or the register map right?"
 
 
 class ModbusSettings(PortSettings):
-    address: int = Field(default=1, ge=1, le=248)
-    preset: Annotated[str | None, preset_among(["M-7018Z", "SDM120", "PZEM-004T"])] = None
+    address: int = Field(default=1, ge=0, le=255)
+    framing: Literal["rtu", "tcp"] = "rtu"
+    preset: Annotated[str | None, preset_among(_PRESETS)] = None
     registers: dict[str, Register] = Field(default_factory=dict)
     type: DeclaredTypes = Field(default_factory=dict)
+    paired_inputs: list[Literal[0, 2, 4, 6, 8, 10, 12]] = Field(default_factory=list)
+    lm34_input: int | None = Field(default=None, ge=0, lt=labjack.INPUTS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _preset_defaults(cls, table: Any) -> Any:
+        is_t7 = isinstance(table, dict) and preset_named(table.get("preset"), [labjack.PRESET])
+        return labjack.DEFAULTS | table if is_t7 else table
 
     @model_validator(mode="after")
     def _has_a_map(self) -> Self:
         if self.preset is None and not self.registers:
-            raise InputError("give a `preset` (M-7018Z, SDM120, PZEM-004T) or `registers`.")
+            raise InputError(f"give a `preset` ({', '.join(_PRESETS)}) or `registers`.")
         if self.type and self.preset != "M-7018Z":
             raise InputError("`type` belongs to the preset M-7018Z.")
+        if (self.paired_inputs or self.lm34_input is not None) and self.preset != labjack.PRESET:
+            raise InputError("`paired_inputs` and `lm34_input` belong to the preset T7.")
+        if self.framing == "rtu" and not 1 <= self.address <= 248:
+            raise InputError(f"`address` is 1 to 248 in Modbus RTU, not {self.address}.")
         return self
 
     @property
@@ -50,6 +76,8 @@ class ModbusSettings(PortSettings):
         if self.preset == "M-7018Z" and str(channel.input) not in self.registers:
             is_junction = module_input(channel, m7018.INPUTS) is None
             return m7018.junction_register() if is_junction else None
+        if self.preset == labjack.PRESET and str(channel.input) not in self.registers:
+            return labjack.register_of(channel)
         return named_input(channel, meter_map(self.preset) | self.registers)
 
     def check_channel(self, channel: Channel) -> None:
@@ -64,7 +92,7 @@ class ModbusDriver(WiredDriver[ModbusSettings]):
         self, name: str, settings: ModbusSettings, channels: Mapping[str, Channel], link: Link
     ) -> None:
         super().__init__(name, settings, channels, link)
-        self._client = Client(link, settings.address, settings.timeout.value)
+        self._client = _CLIENTS[settings.framing](link, settings.address, settings.timeout.value)
         fixed = {key: settings.fixed_register(channel) for key, channel in channels.items()}
         self._fixed = {key: register for key, register in fixed.items() if register}
         self._analogue = {key: one for key, one in channels.items() if key not in self._fixed}
@@ -72,19 +100,34 @@ class ModbusDriver(WiredDriver[ModbusSettings]):
         self._requests: list[tuple[int, range]] = []
 
     def identify(self) -> Identity:
-        self._registers = dict(self._fixed)
+        self._registers, settings = dict(self._fixed), self.settings
         try:
+            model = self._set_up_t7() if settings.preset == labjack.PRESET else ""
             facts = self._map_analogue_inputs() if self._analogue else []
-            self._requests = requests_for(self._registers.values())
-            if self.settings.preset == "PZEM-004T" and not self.settings.registers:
-                self._requests = [_PZEM_BLOCK]
-            for function, span in self._requests:
-                self._client.registers(function, span.start, len(span))
         except RefusedError as error:
-            raise InputError(f"{error}. Is the preset or the register map right?") from None
+            raise InputError(f"{error}. {_WRONG_MAP}") from None
+        self._requests = requests_for(self._registers.values())
+        if settings.preset == "PZEM-004T" and not settings.registers:
+            self._requests = [_PZEM_BLOCK]
+        outcomes = self._read_registers()
+        errors = {name: one for name, one in outcomes.items() if isinstance(one, ReplyError)}
+        for error in errors.values():
+            if not isinstance(error, RefusedError):
+                raise error
+            if len(errors) == len(outcomes):
+                raise InputError(f"{error}. {_WRONG_MAP}")
+        warnings = [f"{name} has no reading: {why}. {_WRONG_MAP}" for name, why in errors.items()]
         # Few devices name themselves, so the preset is the bench file's word, not theirs.
-        model = self._client.server_id() or f"read as {self.settings.preset or 'a register map'}"
-        return Identity(", ".join([model, *facts]))
+        model = (
+            model or self._client.server_id() or f"read as {settings.preset or 'a register map'}"
+        )
+        return Identity(", ".join([model, *facts]), tuple(warnings))
+
+    def _set_up_t7(self) -> str:
+        model, settings = labjack.identify(self._client), self.settings
+        own = [one for one in self.channels.values() if str(one.input) not in settings.registers]
+        labjack.set_up(self._client, own, settings.paired_inputs, settings.lm34_input)
+        return model
 
     def _map_analogue_inputs(self) -> list[str]:
         engineering = self._client.coil(m7018.ENGINEERING_COIL)
@@ -102,22 +145,49 @@ class ModbusDriver(WiredDriver[ModbusSettings]):
         return list(dict.fromkeys(facts))
 
     def poll(self) -> dict[str, Reading]:
-        words: dict[tuple[int, int], int] = {}
-        for function, span in self._requests:
-            values = self._client.registers(function, span.start, len(span))
-            words.update(zip(((function, address) for address in span), values, strict=True))
         readings = dict.fromkeys(self.channels, SWITCHED_OFF)
-        for name, register in self._registers.items():
-            reading = register.decode([words[register.function, at] for at in register.addresses])
-            readings[name] = reading.converted(register.unit, self.channels[name])
+        for name, outcome in self._read_registers().items():
+            readings[name] = outcome.reading if isinstance(outcome, ReplyError) else outcome
         return readings
+
+    def _read_registers(self) -> dict[str, Reading | ReplyError]:
+        """A request that fails costs only the channels that it was for."""
+        outcomes: dict[str, Reading | ReplyError] = {}
+        silence = None  # after which the others are not waited for
+        waiting = list(self._requests)
+        while waiting:
+            function, span = waiting.pop(0)
+            served = {
+                name: one
+                for name, one in self._registers.items()
+                if one.function == function and {one.address, one.addresses[-1]} <= set(span)
+            }
+            try:
+                if silence:
+                    raise silence
+                words = self._client.registers(function, span.start, len(span))
+            except ReplyError as error:
+                silence = error if error.reading.status is Status.TIMEOUT else None
+                outcomes |= dict.fromkeys(served, error)
+                singles = dict.fromkeys((function, one.addresses) for one in served.values())
+                if isinstance(error, RefusedError) and (function, span) not in singles:
+                    waiting += singles
+                continue
+            for name, one in served.items():
+                reading = one.decode([words[at - span.start] for at in one.addresses])
+                outcomes[name] = reading.converted(one.unit, self.channels[name])
+        return outcomes
 
     def _configure(self) -> list[str]:
         wanted = declared_types(self.settings.type, self._analogue.values())
         return m7018.set_types(self._client, wanted)
 
 
-def probe(link: Link, address: int | None) -> bool:
+def probe(link: Link, address: int | None) -> dict[str, str] | bool:
     if address is None or not 1 <= address <= 247:
         return False
-    return answers(lambda: Client(link, address, 0.15).registers(READ_INPUT, 0, 2))
+    for framing in ("tcp", "rtu") if link.port.startswith("socket:") else ("rtu",):
+        client = _CLIENTS[framing](link, address, 0.15)
+        if answers(partial(client.registers, READ_INPUT, 0, 2)):
+            return {"framing": framing}
+    return False

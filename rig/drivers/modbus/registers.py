@@ -2,11 +2,13 @@
 
 import struct
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from rig.common.errors import InputError
 from rig.common.settings import Settings
 from rig.drivers.base import Reading, number_reading
 from rig.drivers.wired import Unit
@@ -25,8 +27,15 @@ class Register(Settings):
     word_order: Literal["high_first", "low_first"] = "high_first"
     scale: float = 1.0
     unit: Unit | None = None
-    over_range: int | None = None
-    under_range: int | None = None
+    over_range: int | float | None = None
+    under_range: int | float | None = None
+
+    @model_validator(mode="after")
+    def _marks_can_be_sent(self) -> Self:
+        for mark in (self.over_range, self.under_range):
+            if mark is not None and mark % 1 and "float" not in self.format:
+                raise InputError(f"a register of {self.format} never holds the fraction {mark}.")
+        return self
 
     @property
     def layout(self) -> struct.Struct:
@@ -44,14 +53,21 @@ class Register(Settings):
         ordered = words if self.word_order == "high_first" else words[::-1]
         data = struct.pack(f">{len(words)}H", *ordered)
         (number,) = self.layout.unpack(data)
-        # A mark may be written as the number or as its bits: -32768 or 0x8000.
-        spellings = (number, int.from_bytes(data))
-        if self.over_range in spellings:
+        if self._is_mark(self.over_range, data):
             return Reading.failed(Status.OPEN_OR_OVER_RANGE, f"the device sent 0x{data.hex()}")
-        if self.under_range in spellings:
+        if self._is_mark(self.under_range, data):
             return Reading.failed(Status.UNDER_RANGE, f"the device sent 0x{data.hex()}")
         reading = number_reading(number)
         return Reading(number * self.scale) if reading.status is Status.OK else reading
+
+    def _is_mark(self, mark: float | None, data: bytes) -> bool:
+        """A mark may be written as the number or as its bits: -32768 or 0x8000."""
+        if mark is None:
+            return False
+        with suppress(struct.error, OverflowError):
+            if self.layout.pack(mark) == data:  # which rounds 999.9 as the device does
+                return True
+        return mark in (*self.layout.unpack(data), int.from_bytes(data))
 
 
 def requests_for(registers: Iterable[Register]) -> list[tuple[int, range]]:

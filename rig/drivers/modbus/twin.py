@@ -1,10 +1,10 @@
-"""A virtual Modbus RTU device: an M-7018Z, an SDM120, a PZEM-004T or any register map."""
+"""A virtual Modbus device: whichever its preset names, or any register map."""
 
 import math
 import struct
 
 from rig.drivers.base import SIMULATED
-from rig.drivers.modbus import client, m7018
+from rig.drivers.modbus import client, labjack, m7018
 from rig.drivers.modbus.driver import ModbusSettings
 from rig.drivers.modbus.registers import Register, meter_map
 from rig.drivers.ranges import COLD_JUNCTION, INPUT_TYPES, module_types, type_code
@@ -33,6 +33,11 @@ class VirtualModbus(VirtualInstrument[ModbusSettings]):
 
     def split(self, received: bytes) -> tuple[list[bytes], bytes]:
         requests, start, used = [], 0, 0
+        if self.settings.framing == "tcp":
+            while length := client.tcp_length(received):
+                requests.append(received[:length])
+                received = received[length:]
+            return requests, received
         while start + 4 <= len(received):
             length = 4 if received[start + 1] == client.REPORT_ID else 8
             request = received[start : start + length]
@@ -44,18 +49,26 @@ class VirtualModbus(VirtualInstrument[ModbusSettings]):
         return requests, received[used:][-7:]
 
     def answer(self, request: bytes) -> bytes:
-        address, function = request[:2]
-        if address != self.address:
+        is_tcp = self.settings.framing == "tcp"
+        addressed = request[6:] if is_tcp else request[:-2]
+        if len(addressed) < 2 or addressed[0] != self.address:
             return b""
+        function = addressed[1]
         try:
-            return client.with_crc(request[:2] + self._serve(function, request[2:-2]))
+            reply = bytes([function]) + self._serve(function, addressed[2:])
         except _RefusalError as refusal:
-            return client.with_crc(bytes([address, function | client.EXCEPTION, *refusal.args]))
+            reply = bytes([function | client.EXCEPTION, *refusal.args])
+        if is_tcp:
+            return client.tcp_frame(int.from_bytes(request[:2]), self.address, reply)
+        return client.with_crc(addressed[:1] + reply)
 
     def _serve(self, function: int, body: bytes) -> bytes:
         if function == client.REPORT_ID:
             return _counted(f"{SIMULATED} {self.settings.preset or 'Modbus device'}".encode())
-        start, number = struct.unpack(">HH", body)
+        start, number = int.from_bytes(body[:2]), int.from_bytes(body[2:4])
+        if function == client.WRITE_REGISTERS and self.settings.preset == labjack.PRESET:
+            self.memory.setdefault("written", {})[start] = body[5:]
+            return body[:4]
         if function in (client.READ_HOLDING, client.READ_INPUT) and 0 < number <= 125:
             span = range(start, start + number)
             words = self._words(function, span)
@@ -74,6 +87,11 @@ class VirtualModbus(VirtualInstrument[ModbusSettings]):
     def _words(self, function: int, span: range) -> dict[int, int]:
         registers = meter_map(self.settings.preset) | self.settings.registers
         words = {_PZEM_ALARM: 0} if self.settings.preset == "PZEM-004T" else {}
+        if self.settings.preset == labjack.PRESET:
+            inputs, constants = labjack.simulated_map(self)
+            registers |= inputs
+            for start, data in constants.items():
+                words.update(enumerate(struct.unpack(f">{len(data) // 2}H", data), start))
         for number, kind in enumerate(self.types):
             registers[str(number)] = m7018.input_register(number, kind, self.engineering)
             registers[COLD_JUNCTION] = m7018.junction_register()
@@ -92,12 +110,15 @@ def _counted(data: bytes) -> bytes:
 
 def _encode(value: float, register: Register) -> tuple[int, ...]:
     number, size = value / register.scale, register.layout.size
+    is_float = "float" in register.format
+    if is_float and math.isnan(number) and register.over_range is not None:
+        number = register.over_range
     try:
-        data = register.layout.pack(number if "float" in register.format else round(number))
+        data = register.layout.pack(number if is_float else round(number))
     except (ValueError, OverflowError, struct.error):
         mark = register.over_range if math.isnan(number) or number > 0 else register.under_range
         if mark is None:
             raise _RefusalError(_DEVICE_FAILURE) from None
-        data = (mark % 256**size).to_bytes(size)
+        data = (int(mark) % 256**size).to_bytes(size)
     words = struct.unpack(f">{size // 2}H", data)
     return words if register.word_order == "high_first" else words[::-1]

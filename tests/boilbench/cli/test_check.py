@@ -1,11 +1,17 @@
 import json
 import sys
+import tomllib
 
+import numpy as np
 import pytest
 
+from boilbench import record
+from reduction import Bench
+from rig import read_run
 from rig.drivers.ranges import input_type
 from rig.simulator import VirtualBench
 from rig.wiring.bench import Wiring
+from tests.conftest import ROOT
 
 TEXT = """
 instruments.adc = { driver = "dcon", port = "COM3", address = 1, timeout = "0.3 s" }
@@ -82,3 +88,58 @@ def test_a_file_without_instruments(cli, path):
     assert cli("check", path).out.endswith("is valid: 1 channel, no instruments.\n")
     path.write_text('[channels]\nT1 = { units = "degC" }')
     assert cli("check", path).status == 2
+
+
+def test_compensation_that_is_off_is_told_and_mended(cli, path, virtual):
+    virtual.instruments["adc"].compensates = False
+    outcome = cli("check", path)
+    assert "76.97 degC" in outcome.out
+    assert "cold-junction compensation off" in outcome.err
+    outcome = cli("check", path, "--configure")
+    assert "compensation is now on" in outcome.out
+    assert "compensation" not in outcome.err
+
+
+REPORTS = ROOT / "tests/fixtures/reports"
+
+
+@pytest.mark.parametrize("report", sorted(REPORTS.iterdir()), ids=lambda report: report.stem)
+def test_each_stored_report_replays_as_it_was_recorded(cli, report):
+    outcome = cli("check", report, "--replay")
+    assert outcome.status == 0, outcome.err
+
+
+def test_check_its_report_and_log_on_every_kind_of_instrument(cli, path):
+    text = tomllib.loads((REPORTS / "simulated.toml").read_text("utf-8"))["bench"]
+    report, run = path.with_name("report.toml"), path.with_name("run.h5")
+
+    def all_have_answered():
+        return all(np.isfinite(one.values).any() for one in read_run(run).channels.values())
+
+    with VirtualBench(Wiring.parse(text), noise=0) as virtual:
+        path.write_text(virtual.bench_text, "utf-8")
+        checked = json.loads(cli("check", path, "--report", report, "--json").out)
+        assert cli("check", path, "--report", report).status == 2
+        logged = record(
+            Bench.load(path),
+            run,
+            duration=60,
+            on_row=lambda now: all_have_answered() and now.stop(),
+        )
+        truth = {name: virtual.true_value(name) for name in checked["channels"]}
+    for name, value in truth.items():
+        assert checked["channels"][name]["value"] == pytest.approx(value, abs=0.01)
+        assert np.nanmax(logged.channels[name].values) == pytest.approx(value, abs=0.01)
+    assert tomllib.loads(report.read_text("utf-8"))["bench"] == virtual.bench_text
+    assert json.loads(cli("check", report, "--replay", "--json").out) == checked
+    report.write_text(report.read_text("utf-8").replace(">+099.97", ">+089.97"), "utf-8")
+    assert "T1 now reads 89.97, where the report says 99.97" in cli("check", report, "--replay").err
+
+
+def test_a_failure_is_reported_and_replayed_too(cli, path, virtual):
+    virtual.instruments["adc"].types[0] = input_type("2.5 V")
+    report = path.with_name("report.txt")
+    assert cli("check", path, "--report", report).status == 2
+    outcome = cli("check", report, "--replay")
+    assert (outcome.status, "is set to 2.5 V" in outcome.err) == (0, True)
+    assert "is not a report" in cli("check", path, "--replay").err

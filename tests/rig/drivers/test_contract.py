@@ -19,6 +19,7 @@ from rig.wiring.instruments import make_drivers
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 KELVIN = 'input = 1, unit = "K"', 350.0, 350.0
+THERMOCOUPLE = 'input = 1, unit = "K", thermocouple = "T"', 350.0, 350.0
 KILOWATTS = 'input = "power", unit = "kW"', 120.0, 0.12
 FREE_REGISTER = 'registers.power = { address = 3, format = "int32", scale = 0.01, unit = "W" }'
 CASES = {
@@ -28,6 +29,10 @@ CASES = {
     "SDM120": ('driver = "modbus", preset = "SDM120"', *KILOWATTS),
     "PZEM-004T": ('driver = "modbus", preset = "PZEM-004T"', *KILOWATTS),
     "registers": (f'driver = "modbus", {FREE_REGISTER}', *KILOWATTS),
+    "TCP": (f'driver = "modbus", framing = "tcp", address = 255, {FREE_REGISTER}', *KILOWATTS),
+    "T7": ('driver = "modbus", preset = "T7"', *THERMOCOUPLE),
+    "T7 volts": ('driver = "modbus", preset = "T7"', 'input = 3, unit = "mV"', 0.004, 4),
+    "NI": ('driver = "nidaqmx"', *THERMOCOUPLE),
     "WT310": ('driver = "scpi", preset = "WT310"', *KILOWATTS),
     "GPM-8213": ('driver = "scpi", preset = "GPM-8213"', *KILOWATTS),
     "supply": ('driver = "scpi", preset = "supply"', *KILOWATTS),

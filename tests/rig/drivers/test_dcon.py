@@ -168,3 +168,18 @@ def test_a_neighbours_late_readings_are_not_taken_for_ones_own(module):
     driver.open()
     driver.link.overdue["02"] = time.monotonic()
     assert driver.read()["T"].value == 25.12
+
+
+@pytest.mark.parametrize(
+    ("answer", "ice_bath", "told"),
+    [
+        ("!010", "false", "too low"),
+        ("!011", "true", "too high"),
+        ("!011", "false", None),
+        ("!010", "true", None),
+        ("?01", "false", None),
+    ],
+)
+def test_cold_junction_compensation_must_suit_the_wiring(module, answer, ice_bath, told):
+    driver, _ = module(TYPE_T | {"~01C": answer}, keys=f"ice_bath = {ice_bath}")
+    assert [told in warning for warning in driver.open().warnings] == [True] * bool(told)
