@@ -30,7 +30,8 @@ class VisaPort:
         self._errors = pyvisa.Error
         # A stream has no end of message but its line end.
         self._is_stream = name.upper().endswith("::SOCKET") or name.upper().startswith("ASRL")
-        self._resource: Any = pyvisa.ResourceManager().open_resource(name)
+        manager: Any = pyvisa.ResourceManager()
+        self._resource = manager.open_resource(name)
         if self._is_stream:
             self._resource.read_termination = "\n"
 

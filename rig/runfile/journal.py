@@ -16,7 +16,7 @@ from rig.common.output import HDF5_SIGNATURE
 from rig.runfile import frames, layout
 from rig.runfile.frames import Frame
 from rig.runfile.layout import Header, Rows
-from rig.runfile.losses import Gap, lost_events, lost_rows
+from rig.runfile.losses import LostRows, lost_events, lost_rows
 from rig.runfile.run import Event
 
 # It begins as a closed run does, so that nothing replaces it. But it is no valid HDF5 file, since
@@ -77,7 +77,7 @@ class Journal:
     @cached_property
     def _survey(self) -> _Survey:
         found, name = _Survey(), self.path.name
-        gaps: list[Gap] = []
+        gaps: list[LostRows] = []
         events_lost_at: list[float] = []
         next_row = next_event = end = 0
         time = math.nan
@@ -93,7 +93,7 @@ class Journal:
             elif frame.kind == frames.ROW:
                 previous, (time,) = time, _TIME.unpack_from(frame.payload)
                 if frame.rows_before > next_row:
-                    gaps.append(Gap(range(next_row, frame.rows_before), previous, time))
+                    gaps.append(LostRows(range(next_row, frame.rows_before), previous, time))
                 found.rows, next_row = found.rows + 1, frame.rows_before + 1
         found.losses += lost_rows(name, gaps, next_row)
         if events_lost_at:

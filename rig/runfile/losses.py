@@ -9,7 +9,7 @@ from rig.common.wording import first_few
 _MOST_GAPS_LISTED = 5
 
 
-class Gap(NamedTuple):
+class LostRows(NamedTuple):
     """Lost rows, counted from zero, with the times of the sound rows on either side, or NaN."""
 
     rows: range
@@ -24,7 +24,7 @@ class Gap(NamedTuple):
         return f"{numbers} ({', '.join(when)})" if when else numbers
 
 
-def lost_rows(name: str, gaps: Sequence[Gap], total: int) -> list[str]:
+def lost_rows(name: str, gaps: Sequence[LostRows], total: int) -> list[str]:
     if not gaps:
         return []
     lost = sum(len(gap.rows) for gap in gaps)

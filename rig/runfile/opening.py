@@ -14,7 +14,7 @@ from rig.common.output import HDF5_SIGNATURE
 from rig.runfile import checksums, journal, layout
 from rig.runfile.journal import Journal
 from rig.runfile.layout import ChannelLabel, Header, Rows
-from rig.runfile.losses import Gap, lost_rows
+from rig.runfile.losses import LostRows, lost_rows
 from rig.runfile.run import Event
 from rig.runfile.snapshot import Snapshot
 
@@ -55,7 +55,9 @@ class RunFile:
             )
         self.losses: list[str] = []
         if self.left_open and self._ends_in_half_a_row():
-            self.losses = lost_rows(path.name, [Gap(range(self.rows - 1, self.rows))], self.rows)
+            self.losses = lost_rows(
+                path.name, [LostRows(range(self.rows - 1, self.rows))], self.rows
+            )
             self.rows -= 1
 
     @property

@@ -11,7 +11,13 @@ from rig.common.arrays import Array
 
 
 class Status(IntEnum):
-    """Why a reading is missing. The numbers are stored in run files, so they never change."""
+    """Why a reading is missing. The numbers are stored in run files, so they never change.
+
+    Examples
+    --------
+    >>> Status(4)
+    <Status.TIMEOUT: 4>
+    """
 
     OK = 0
     MISSING = 1
@@ -28,11 +34,24 @@ EventKind = Literal["note", "mark", "fault", "condition", "alarm", "system", "un
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened at `time`, in seconds on the run's clock.
+    """Something that happened during a run.
 
     A `mark` says that the bench was steady up to that moment. A `condition` gives the key `name`
     of `[surface]` the value `text` from then on, such as "gap" and "2 mm". A `fault` names its
     instrument. `undo` and `edit` amend an earlier entry, and `read_run` has applied them.
+
+    Attributes
+    ----------
+    time : in s, on the run's clock.
+    kind : "note", "mark", "fault", "condition", "alarm", "system", "undo" or "edit".
+    text : what happened, or the new value.
+    name : the key, instrument or channel that it concerns.
+    utc : Unix time in s, NaN if unknown.
+
+    Examples
+    --------
+    >>> Event(600.0, "condition", "2 mm", "gap").text
+    '2 mm'
     """
 
     time: float
@@ -44,17 +63,50 @@ class Event:
 
 @dataclass(frozen=True)
 class Trace:
-    """One channel's readings, in `unit` ("" where it is not known). A missing one is NaN."""
+    """One channel's readings, before any calibration.
+
+    Attributes
+    ----------
+    unit : that of the values, or "" where it is not known.
+    values : one for each row. A missing one is NaN.
+    status : a `Status` for each row.
+    column : the header that it was imported from, if it was.
+
+    Examples
+    --------
+    >>> trace = Trace("degC", np.array([100.0, np.nan]), np.uint8([Status.OK, Status.TIMEOUT]))
+    >>> trace.values[trace.status == Status.OK]
+    array([100.])
+    """
 
     unit: str
     values: Array
     status: NDArray[np.uint8]
-    column: str = ""  # the header that it was imported from
+    column: str = ""
 
 
 @dataclass(frozen=True)
 class Run:
-    """One experiment. `time` is in seconds and never falls; `utc` is Unix time, NaN if unknown."""
+    """One experiment, as the instruments gave it. Its length is its number of rows.
+
+    Attributes
+    ----------
+    name : its file's name without the ending.
+    time : of each row, in s. It never falls.
+    utc : Unix time of each row in s, NaN if unknown.
+    channels : a `Trace` for each channel, by name.
+    events : notes, marks, conditions, faults and alarms.
+    bench_text, bench_path : the bench file, and where it was, to find the tables that it names.
+    simulated : true unless the readings come from an experiment.
+    software : the program and version that made it.
+    warnings : from importing, connecting, reading or recovering it.
+
+    Examples
+    --------
+    >>> wall = Trace("degC", np.array([104.2, 104.3]), np.zeros(2, np.uint8))
+    >>> len(Run("day1", np.array([0.0, 1.0]), np.full(2, np.nan), {"T1": wall}))
+    2
+    """
 
     name: str
     time: Array
@@ -62,7 +114,7 @@ class Run:
     channels: dict[str, Trace]
     events: list[Event] = field(default_factory=list)
     bench_text: str = ""
-    bench_path: str = ""  # where the bench file was, to find the tables that it names
+    bench_path: str = ""
     simulated: bool = False
     software: str = ""
     warnings: list[str] = field(default_factory=list)

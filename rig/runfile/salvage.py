@@ -13,7 +13,7 @@ from rig.common.arrays import Array, Mask
 from rig.runfile import checksums, frames, layout
 from rig.runfile.journal import Journal
 from rig.runfile.layout import Rows
-from rig.runfile.losses import Gap, lost_events, lost_rows
+from rig.runfile.losses import LostRows, lost_events, lost_rows
 from rig.runfile.opening import HDF5_ERRORS, DamageError, NoRunError, RunFile, open_run
 from rig.runfile.run import Event
 
@@ -178,10 +178,10 @@ def _longest_rise(times: Array) -> Mask:
     return kept
 
 
-def _gaps(times: Array, sound: Mask, total: int) -> list[Gap]:
+def _gaps(times: Array, sound: Mask, total: int) -> list[LostRows]:
     rows = np.concatenate([[-1], np.flatnonzero(sound), [total]])
     around = np.concatenate([[math.nan], times[sound], [math.nan]])
     return [
-        Gap(range(rows[at] + 1, rows[at + 1]), around[at], around[at + 1])
+        LostRows(range(rows[at] + 1, rows[at + 1]), around[at], around[at + 1])
         for at in np.flatnonzero(np.diff(rows) > 1)
     ]

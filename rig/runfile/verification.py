@@ -13,7 +13,7 @@ from rig.runfile.summary import summarize_run
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Integrity:
     """`problem` says what is wrong. A run is unchecked if it was written without checksums."""
 
     state: Literal["intact", "unclosed", "unchecked", "damaged", "refused", "table"]
@@ -21,22 +21,24 @@ class Verdict:
     problem: str | None = None
 
 
-def verify_run(path: Path) -> Verdict:
+def verify_run(path: Path) -> Integrity:
     try:
         run = summarize_run(path)
     except InputError as error:
-        return Verdict("damaged" if isinstance(error, DamageError) else "refused", None, str(error))
+        return Integrity(
+            "damaged" if isinstance(error, DamageError) else "refused", None, str(error)
+        )
     except OSError as error:
-        return Verdict("refused", problem=f"{path} cannot be read: {explain(error)}.")
+        return Integrity("refused", problem=f"{path} cannot be read: {explain(error)}.")
     if run.losses:
         advice = "`boilbench recover` saves the rest."
-        return Verdict("damaged", run.rows, " ".join([*run.losses, advice]))
+        return Integrity("damaged", run.rows, " ".join([*run.losses, advice]))
     if not run.checksums:
-        return Verdict("unchecked", run.rows)
+        return Integrity("unchecked", run.rows)
     if not run.closed:
-        return Verdict("unclosed", run.rows)
+        return Integrity("unclosed", run.rows)
     with ExitStack() as stack:
         if spare_of(path, stack):
-            return Verdict("intact", run.rows)
+            return Integrity("intact", run.rows)
     problem = f"{path} has lost its spare header, but nothing else. `boilbench recover` renews it."
-    return Verdict("damaged", run.rows, problem)
+    return Integrity("damaged", run.rows, problem)

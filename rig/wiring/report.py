@@ -96,7 +96,7 @@ def replay(path: Path) -> tuple[Wiring, dict[str, Diagnosis], list[str]]:
         )
     report, source = validate(_Report, table, str(path)), f"the bench file in {path}"
     tables = parse_toml(report.bench, source)
-    wired = {key: tables[key] for key in ("instruments", "channels") if key in tables}
+    wired = {key: table for key, table in tables.items() if key in ("instruments", "channels")}
     bench = validate(Wiring, wired, source)
     drivers = make_drivers(bench)
     recorded = {name: report.instruments.get(name, _Outcome()) for name in drivers}

@@ -25,10 +25,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Check that runs are as they were written, as after copying them."""
-    from rig.runfile.verification import Verdict, verify_run
+    from rig.runfile.verification import Integrity, verify_run
 
     runs, tables = _files_of(expand_wildcards(inputs))
-    verdicts = {path: verify_run(path) for path in runs} | dict.fromkeys(tables, Verdict("table"))
+    verdicts = {path: verify_run(path) for path in runs} | dict.fromkeys(tables, Integrity("table"))
     damaged = [verdict.problem for verdict in verdicts.values() if verdict.problem]
     if as_json:
         files = [{"file": str(path), **vars(verdict)} for path, verdict in verdicts.items()]

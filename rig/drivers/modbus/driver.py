@@ -111,11 +111,11 @@ class ModbusDriver(WiredDriver[ModbusSettings]):
             self._requests = [_PZEM_BLOCK]
         outcomes = self._read_registers()
         errors = {name: one for name, one in outcomes.items() if isinstance(one, ReplyError)}
-        for error in errors.values():
-            if not isinstance(error, RefusedError):
-                raise error
+        for failure in errors.values():
+            if not isinstance(failure, RefusedError):
+                raise failure
             if len(errors) == len(outcomes):
-                raise InputError(f"{error}. {_WRONG_MAP}")
+                raise InputError(f"{failure}. {_WRONG_MAP}")
         warnings = [f"{name} has no reading: {why}. {_WRONG_MAP}" for name, why in errors.items()]
         # Few devices name themselves, so the preset is the bench file's word, not theirs.
         model = (

@@ -14,7 +14,7 @@ from rig.drivers.base import Identity, LinkError, Reading
 from rig.drivers.link import Link
 from rig.drivers.scpi.client import ScpiClient
 from rig.drivers.scpi.presets import PRESETS
-from rig.drivers.scpi.presets.base import Preset
+from rig.drivers.scpi.presets.base import ScpiPreset
 from rig.drivers.scpi.presets.free import FreeQueries
 from rig.drivers.scpi.replies import COMMAND, Query
 from rig.drivers.wired import (
@@ -63,7 +63,7 @@ class ScpiSettings(PortSettings):
     def line(self) -> dict[str, Any]:
         return super().line() | {name: self.flow_control == name for name in ("xonxoff", "rtscts")}
 
-    def reader_of(self, channel: Channel) -> type[Preset]:
+    def reader_of(self, channel: Channel) -> type[ScpiPreset]:
         is_own = self.preset is None or str(channel.input) in self.queries
         return FreeQueries if is_own else PRESETS[str(self.preset)]
 
@@ -77,7 +77,7 @@ class ScpiDriver(WiredDriver[ScpiSettings]):
     ) -> None:
         super().__init__(name, settings, channels, link)
         self._client = ScpiClient(link, TERMINATORS[settings.terminator], settings.timeout.value)
-        shares: dict[type[Preset], dict[str, Channel]] = {}
+        shares: dict[type[ScpiPreset], dict[str, Channel]] = {}
         for key, channel in channels.items():
             shares.setdefault(settings.reader_of(channel), {})[key] = channel
         self._readers = [reader(settings, share) for reader, share in shares.items()]

@@ -2,14 +2,14 @@
 
 from rig.drivers.scpi.driver import ScpiSettings
 from rig.drivers.scpi.presets import PRESETS
-from rig.drivers.scpi.presets.base import Preset
+from rig.drivers.scpi.presets.base import ScpiPreset
 from rig.drivers.scpi.presets.free import FreeQueries
 from rig.drivers.twin import VirtualInstrument
 
 
 class VirtualScpi(VirtualInstrument[ScpiSettings]):
     def set_up(self) -> None:
-        named = PRESETS.get(self.settings.preset or "", Preset)
+        named = PRESETS.get(self.settings.preset or "", ScpiPreset)
         self._presets = [FreeQueries(self.settings, {}), named(self.settings, {})]
 
     def answer(self, request: bytes) -> bytes:

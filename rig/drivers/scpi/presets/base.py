@@ -17,7 +17,7 @@ _HEATER_RESISTANCE = 25.0  # Ω, as in the simulator's default model
 Inputs = Mapping[str, tuple[Query, ...]]
 
 
-class Preset:
+class ScpiPreset:
     """Reads named inputs. `settings` is the instrument's table, and `channels` those to read."""
 
     defaults: ClassVar[dict[str, Any]] = {}  # of the instrument's keys

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from rig.drivers.scpi.presets.base import Inputs, Preset
+from rig.drivers.scpi.presets.base import Inputs, ScpiPreset
 from rig.drivers.scpi.replies import listed
 from rig.drivers.twin import VirtualInstrument
 
 
-class FreeQueries(Preset):
+class FreeQueries(ScpiPreset):
     def inputs(self) -> Inputs:
         return {name: (query,) for name, query in self.settings.queries.items()}
 

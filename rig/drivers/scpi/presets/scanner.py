@@ -8,7 +8,7 @@ from rig.channels import Channel
 from rig.common.errors import InputError
 from rig.common.units import same_kind
 from rig.drivers.scpi.client import ScpiClient
-from rig.drivers.scpi.presets.base import Preset
+from rig.drivers.scpi.presets.base import ScpiPreset
 
 FUNCTIONS = {"degC": "TEMP", "V": "VOLT:DC", "ohm": "RES", "A": "CURR:DC"}
 UNITS = {function.partition(":")[0]: unit for unit, function in FUNCTIONS.items()}
@@ -21,7 +21,7 @@ class ScanFunction(NamedTuple):
     thermocouple: str | None
 
 
-class Scanner(Preset):
+class Scanner(ScpiPreset):
     slots = 3
 
     def __init__(self, settings: Any, channels: Mapping[str, Channel]) -> None:

@@ -5,12 +5,12 @@ from typing import Any
 
 from rig.drivers.base import Reading
 from rig.drivers.scpi.client import ScpiClient
-from rig.drivers.scpi.presets.base import Inputs, Preset, voltage_and_current
+from rig.drivers.scpi.presets.base import Inputs, ScpiPreset, voltage_and_current
 from rig.drivers.scpi.replies import Query, listed
 from rig.drivers.twin import VirtualInstrument
 
 
-class ReadOnlySupply(Preset):
+class ReadOnlySupply(ScpiPreset):
     def inputs(self) -> Inputs:
         # VOLT? and CURR? would give the set points, and few supplies know MEAS:POW?.
         voltage, current = Query(query="MEAS:VOLT?", unit="V"), Query(query="MEAS:CURR?", unit="A")

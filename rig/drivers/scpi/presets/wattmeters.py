@@ -4,14 +4,14 @@ import re
 from typing import Any, ClassVar
 
 from rig.drivers.scpi.client import ScpiClient
-from rig.drivers.scpi.presets.base import Inputs, Preset, voltage_and_current
+from rig.drivers.scpi.presets.base import Inputs, ScpiPreset, voltage_and_current
 from rig.drivers.scpi.replies import Query, listed
 from rig.drivers.twin import VirtualInstrument
 
 _UNITS = {"voltage": "V", "current": "A", "power": "W"}
 
 
-class Wt310(Preset):
+class Wt310(ScpiPreset):
     field_count = 3
     formats: tuple[str, ...] = (":COMMUNICATE:HEADER OFF", ":NUMERIC:FORMAT ASCII")
     element = ",1"
