@@ -187,7 +187,7 @@ class DaqmxPort:
 
 class VirtualDaqmx(VirtualInstrument[DaqmxSettings]):
     def answer(self, request: bytes) -> bytes:
-        answer: dict[str, Any] = {"device": f"NI module, {SIMULATED}", "detects_open": True}
+        answer: dict[str, Any] = {"device": f"NI module, {self.label}", "detects_open": True}
         if b'"read"' in request:
             seen = {_input(one): self.value(one.input, "degC") for one in self.channels.values()}
             answer = {"degC": {at: None if math.isnan(one) else one for at, one in seen.items()}}

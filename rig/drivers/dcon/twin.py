@@ -62,7 +62,7 @@ class VirtualDcon(VirtualInstrument[DconSettings]):
         flags = self.data_format | (0x40 if self.checksum else 0)
         answers = {
             "$M": f"7018Z {SIMULATED}",
-            "$F": SIMULATED,
+            "$F": self.label,
             "~C": f"{self.compensates:d}",
             "$2": f"00{BAUD_CODES.get(self.settings.baud, 6):02X}{flags:02X}",
             "$6": f"{self.enabled:04X}",

@@ -7,7 +7,6 @@ from typing import Any
 from rig.channels import Channel
 from rig.common.errors import InputError
 from rig.common.units import same_kind
-from rig.drivers.base import SIMULATED
 from rig.drivers.modbus.client import READ_HOLDING, Client
 from rig.drivers.modbus.registers import Register
 from rig.drivers.ranges import module_input
@@ -98,7 +97,7 @@ def simulated_map(twin: VirtualInstrument[Any]) -> tuple[dict[str, Register], di
         _PRODUCT_ID: struct.pack(">f", 7),
         _FIRMWARE: struct.pack(">f", 1),
         _SERIAL_NUMBER: bytes(4),
-        _NAME: SIMULATED.encode().ljust(_NAME_BYTES, b"\0"),
+        _NAME: twin.label.encode().ljust(_NAME_BYTES, b"\0"),
     }
 
 

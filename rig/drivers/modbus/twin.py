@@ -3,7 +3,6 @@
 import math
 import struct
 
-from rig.drivers.base import SIMULATED
 from rig.drivers.modbus import client, labjack, m7018
 from rig.drivers.modbus.driver import ModbusSettings
 from rig.drivers.modbus.registers import Register, meter_map
@@ -64,7 +63,7 @@ class VirtualModbus(VirtualInstrument[ModbusSettings]):
 
     def _serve(self, function: int, body: bytes) -> bytes:
         if function == client.REPORT_ID:
-            return _counted(f"{SIMULATED} {self.settings.preset or 'Modbus device'}".encode())
+            return _counted(f"{self.label} {self.settings.preset or 'Modbus device'}".encode())
         start, number = int.from_bytes(body[:2]), int.from_bytes(body[2:4])
         if function == client.WRITE_REGISTERS and self.settings.preset == labjack.PRESET:
             self.memory.setdefault("written", {})[start] = body[5:]
