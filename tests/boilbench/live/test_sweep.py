@@ -1,6 +1,7 @@
 """Whole sweeps on the virtual bench."""
 
 import math
+import re
 import socketserver
 import sys
 import threading
@@ -16,7 +17,7 @@ from boilbench.live import session as session_module
 from boilbench.live import sweeping
 from boilbench.live.findings import Findings
 from boilbench.live.session import Session
-from reduction import Bench, curve_features, reduce_run
+from reduction import Bench, reduce_run
 from rig import TripError, read_run
 from rig.control import guarded
 from tests.boilbench.live.rigs import running, wait_for
@@ -54,8 +55,13 @@ def test_through_burnout_to_the_critical_flux(tmp_path):
     assert run.time[-1] >= tripped + 60
     points = reduce_run(run).points
     assert points["q_W_m2"].to_numpy() * math.pi * 1e-4 == pytest.approx([250, 335], rel=5e-3)
-    crisis = curve_features(points)[0].crisis
-    assert crisis.chf_W_m2 < virtual.model.curve.critical_flux < crisis.q_next_W_m2 < 1.16e6
+    assert main(["reduce", str(path), "-o", str(tmp_path / "points.csv")]) == 0
+    assert main(["report", str(tmp_path / "points.csv"), "-o", str(tmp_path / "report.html")]) == 0
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    low, high = map(
+        float, re.findall(r"critical heat flux lies between (\d+) and (\d+)", report)[0]
+    )
+    assert 1050 < low < virtual.model.curve.critical_flux / 1e3 < high < 1160
 
 
 class PlainSupply(socketserver.StreamRequestHandler):
