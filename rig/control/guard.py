@@ -78,9 +78,7 @@ class Guard:
                 self._asked = False
                 measured = self._supply.measure()
                 if applied is not None and not measured.on:
-                    self.hear(
-                        "off", "The supply's output went off, by its protection or its panel."
-                    )
+                    self.hear("off", "The supply was switched off by its protection or its panel.")
                 self._report(Report(measured))
 
     def _keep_off(self) -> None:

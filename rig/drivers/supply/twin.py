@@ -56,7 +56,7 @@ class VirtualSupply(VirtualInstrument[SupplySettings]):
             return [one[0] for one in found], received[found[-1].end() if found else 0 :]
         if self.settings.preset != "Riden":
             return super().split(received)
-        frames = []
+        frames: list[bytes] = []
         while len(received) >= 4 and len(received) >= (size := _RIDEN_LENGTHS.get(received[1], 1)):
             frames, received = [*frames, received[:size]], received[size:]
         return [frame for frame in frames if with_crc(frame[:-2]) == frame], received
