@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 
 from rig.common.errors import InputError
 from rig.drivers.base import Identity
-from rig.drivers.link import Link
 from rig.drivers.supply.clients import client_for, number
 from rig.drivers.supply.dialects import DIALECTS, PLAIN, Setting, Watchdog
 from rig.drivers.supply.driver import identify, volts_and_amps
@@ -49,7 +48,7 @@ class Supply:
         self.ceilings = ceilings
         self.watchdog: Watchdog | None = None  # once armed
         self._settings, self._dialect = settings, settings.dialect
-        self._link = Link(settings.port, **settings.line())
+        self._link = settings.link()
         self._client = client_for(settings, self._link)
         self._connected = False
 

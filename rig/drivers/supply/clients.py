@@ -1,18 +1,16 @@
 """How a command reaches a supply: as a line, with no terminator (Korad), or by Modbus (Riden)."""
 
 import re
-import struct
 import time
 
 from rig.common.errors import InputError
 from rig.drivers.link import Link, line_end
-from rig.drivers.modbus.client import READ_HOLDING, Client, with_crc
+from rig.drivers.modbus.client import READ_HOLDING, Client
 from rig.drivers.supply.dialects import PLAIN, RIDEN_MODELS, riden_count
 from rig.drivers.supply.settings import SupplySettings
 from rig.drivers.wired import RefusedError, ReplyError, line_text, unanswered
 from rig.runfile.run import Status
 
-WRITE_REGISTERS = 0x10
 # Such as "12.5", "12.00 V", "-0.005V" and "VP1 66.00".
 _NUMBER = re.compile(r"(?:[A-Z]+\d +)?([+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?) *[VAWS]?", re.I)
 
@@ -121,11 +119,7 @@ class RidenClient(LineClient):
     def tell(self, command: str, value: float | str = "") -> None:
         register, amount = map(float, command.format(value).split())
         counts = min(round(amount / self._count(int(register))), 0xFFFF) if amount else 0
-        body = struct.pack(">BHHBH", WRITE_REGISTERS, int(register), 1, 2, counts)
-        time.sleep(0.005)  # frames are told apart by silence
-        self.link.send(with_crc(bytes([self.settings.own_address]) + body))
-        deadline = time.monotonic() + self.settings.timeout.value
-        self.link.receive(lambda data: 8 * (len(data) >= 8), deadline)  # only reading back counts
+        self._modbus.write_block(int(register), counts.to_bytes(2))
 
     def ask(self, query: str) -> str:
         register = int(query.removesuffix("?"))

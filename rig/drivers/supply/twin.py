@@ -6,9 +6,8 @@ import struct
 import time
 from collections.abc import Callable
 
-from rig.drivers.base import SIMULATED
-from rig.drivers.modbus.client import READ_HOLDING, REPORT_ID, with_crc
-from rig.drivers.supply.clients import WRITE_REGISTERS, number
+from rig.drivers.modbus.client import READ_HOLDING, REPORT_ID, WRITE_REGISTERS, with_crc
+from rig.drivers.supply.clients import number
 from rig.drivers.supply.dialects import Setting, riden_count
 from rig.drivers.supply.settings import SupplySettings
 from rig.drivers.twin import VirtualInstrument
@@ -135,7 +134,7 @@ class VirtualSupply(VirtualInstrument[SupplySettings]):
         if frame[0] != self.settings.own_address:
             return b""
         if frame[1] == REPORT_ID:
-            return with_crc(frame[:2] + bytes([len(SIMULATED)]) + SIMULATED.encode())
+            return with_crc(frame[:2] + bytes([len(self.label)]) + self.label.encode())
         register = int.from_bytes(frame[2:4])
         count = riden_count(_RIDEN_MODEL, register)
         if frame[1] == WRITE_REGISTERS:
