@@ -27,7 +27,7 @@ def idle_corrections(
             yield f"{label} goes by dates, and there is none in {named(names)}. Use `runs`."
         elif vain:
             yield f"{label} matches no run with {named(vain)}."
-        elif number in touched or (correction.runs and any(map(correction.names, failed))):
+        elif number in touched or any(map(correction.names, failed)):
             continue
         elif number not in matched:
             yield f"{label} matches no run. Check its `runs`, `from` and `until`."
