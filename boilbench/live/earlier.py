@@ -1,12 +1,14 @@
 """What a new run takes over from earlier ones: their conditions, and their curves to go behind."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from reduction.bench.file import Bench
 from reduction.pipeline.one_run import reduce_run
+from rig.common.errors import InputError, warn
 from rig.common.units import Quantity
 from rig.runfile.run import Run
 
@@ -36,29 +38,42 @@ class Earlier:
 
     def continued(self, run: Run, bench: Bench) -> "Earlier":
         """With the conditions on which an interrupted `run` ended, and its curve so far."""
+        if self.continues:  # its campaign has told both, as corrected
+            return self
         events = sorted(run.events, key=lambda event: event.time)
         conditions = {event.name: event.text for event in events if event.kind == "condition"}
         boiled = len(run) and bench.section and bench.section.needs_pool
-        own = _curves(reduce_run(run, bench).points) if boiled else []
-        curves = {curve.title: curve for curve in [*own, *self.curves]}
-        return Earlier(conditions, list(curves.values()), self.samples, run.name)
+        try:
+            own = _curves(reduce_run(run, bench).points) if boiled else []
+        except InputError as error:
+            warn(f"The curve of '{run.name}' is not drawn: {error}")
+            own = []
+        return Earlier(conditions, self.curves + own, self.samples, run.name)
 
 
-def in_campaign(campaign: "Campaign", reduced: "ReducedCampaign") -> Earlier:
-    """Its samples and curves, and the conditions with which its latest run ended, as corrected."""
+def in_campaign(
+    campaign: "Campaign", reduced: "ReducedCampaign", after: Path | None = None
+) -> Earlier:
+    """Its samples and curves, and the conditions with which a run ended, as corrected.
+
+    That run is `after`, which the new one then continues, or else the latest.
+    """
     runs = list(reduced.runs.values())
     used = [surface.name for run in runs for surface in run.surfaces]
     samples = [name for name in dict.fromkeys([*campaign.samples, *used]) if name]
     if not runs:
         return Earlier(samples=samples)
     latest = max(reversed(runs), key=lambda run: run.started if run.started > 0 else 0.0)
-    end = campaign.open(latest).stretches[-1]
+    taken_up = next((run for run in runs if after and after.samefile(run.path)), None)
+    end = campaign.open(taken_up or latest).stretches[-1]
     conditions = {"surface": end.surface.name} if end.surface.name else {}
     if not isinstance(gap := end.surface.gap, str):
         conditions["gap"] = f"{gap.value * 1e3:.6g} mm" if gap else "open"
     if end.bench.pool and isinstance(pressure := end.bench.pool.pressure, Quantity):
         conditions["pressure"] = f"{pressure.value / 1e3:.6g} kPa"
-    return Earlier(conditions, _curves(reduced.points), samples)
+    return Earlier(
+        conditions, _curves(reduced.points), samples, taken_up.path.stem if taken_up else ""
+    )
 
 
 def _curves(points: pd.DataFrame) -> list[Curve]:

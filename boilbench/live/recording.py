@@ -23,10 +23,18 @@ class Recording:
 
     Examples
     --------
+    >>> import tempfile
     >>> def on_row(recording):
-    ...     if recording.time > 600:
-    ...         recording.mark()
-    ...         recording.stop()
+    ...     recording.set("gap", "2 mm")
+    ...     recording.edit("3 mm")
+    ...     recording.stop()
+    >>> bench = Bench.parse('''
+    ... instruments.hand.driver = "manual"
+    ... channels.P = { instrument = "hand", unit = "W" }''')
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run = record(bench, f"{folder}/a.h5", on_row=on_row)
+    >>> [event.text for event in run.events if event.kind == "condition"]
+    ['3 mm']
     """
 
     def __init__(self, session: Session) -> None:

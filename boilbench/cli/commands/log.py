@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from boilbench.cli.options.arguments import key_values
+from boilbench.cli.options.page import NoBrowser, PagePort
 from boilbench.cli.options.table import reads_logs
 from boilbench.text.console import say, tell
 from rig.common.errors import InputError, warn
@@ -80,13 +81,8 @@ def command(
     no_page: Annotated[
         bool, typer.Option("--no-page", help="Show the essentials in the terminal instead.")
     ] = False,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Serve the page, but do not open it.")
-    ] = False,
-    page_port: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=0, max=65535, help="The page's port. [default: 8750]"),
-    ] = None,
+    no_browser: NoBrowser = False,
+    page_port: PagePort = None,
     replay: Annotated[
         Path | None,
         typer.Option(metavar="TABLE", help="Play back a table or a run, in place of instruments."),
@@ -136,7 +132,7 @@ def command(
     if not (bench and output):
         raise InputError("Give the bench file and the new run file: log BENCH -o RUN.h5")
     check_new_run(output)
-    earlier = _from_campaign(campaign_file) if campaign_file else Earlier()
+    earlier = _from_campaign(campaign_file, interrupted_run) if campaign_file else Earlier()
     if before is not None:
         earlier = earlier.continued(before, bench)
     source: Source
@@ -184,13 +180,13 @@ def _prepare_sweep(bench: Bench, asked: dict[str, str], dry_run: bool) -> Sweepi
     return sweep
 
 
-def _from_campaign(path: Path) -> Earlier:
+def _from_campaign(path: Path, after: Path | None) -> Earlier:
     from boilbench.cli.reducing import reduce_campaign
     from boilbench.live.earlier import in_campaign
     from reduction.campaign.campaign import Campaign
 
     campaign = Campaign.load(path)
-    return in_campaign(campaign, reduce_campaign(campaign))
+    return in_campaign(campaign, reduce_campaign(campaign), after)
 
 
 def _holding(path: Path, run: Path) -> Path | None:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from boilbench.cli.options.arguments import BenchOption, expand_wildcards
+from boilbench.cli.options.page import NoBrowser, PagePort
 from boilbench.text.console import tell
 
 
@@ -20,13 +21,8 @@ def command(
         ),
     ] = None,
     bench: BenchOption = None,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Serve the page, but do not open it.")
-    ] = False,
-    page_port: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=0, max=65535, help="The page's port. [default: 8760]"),
-    ] = None,
+    no_browser: NoBrowser = False,
+    page_port: PagePort = None,
 ) -> None:
     """Look at stored runs on a page, and put their mistakes right."""
     from boilbench.cli.reducing import reduce_campaign

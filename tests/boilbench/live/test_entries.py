@@ -172,4 +172,7 @@ def test_a_run_starts_from_the_corrected_conditions_of_its_campaigns_last(cli, t
     assert f"They give {len(points)} points. No alarm. To look it over: " in told
     assert "campaign.toml" in told
     assert (set(points.surface), set(points.gap_m), set(points.p_Pa)) == ({"felt"}, {3e-3}, {1e5})
+    again = ["--continue", runs / "a.h5", "--campaign", file]
+    assert "Conditions: felt, gap 3 mm" in cli("log", *again, *replay).err
+    assert {"a"} == {e.text for e in read_run(runs / "a-2.h5").events if e.name == "continues"}
     assert "Water" in cli("log", ROD, "-o", runs / "c.h5", *replay, "--set", "pressure=1Pa").err
