@@ -125,7 +125,7 @@ def _as_run(name: str, log: pd.DataFrame, bench: Bench, started: float) -> Run:
     """As `import` would make it of the log, which need not be read back for that."""
     time, ok = log["time_s"].to_numpy(float), np.zeros(len(log), np.uint8)
     traces = {
-        key: Trace(channel.unit, log[key].to_numpy().round(3), ok, key)
+        key: Trace(channel.unit, log[key].to_numpy(), ok, key)
         for key, channel in bench.channels.items()
     }
     origin = bench.text, str(bench.path), True, f"boilbench {__version__}"
@@ -163,7 +163,8 @@ def _write_logs(
                 log["h"] = 2.0
             if mistakes and run == MISTAKES["dial"]:
                 log["W"] = log["W"].mask(log.index // _ROWS_PER_STEP == 3, 10 * log["W"].round())
-            log.to_csv(folder / f"{run}.csv", index=False, float_format="%.3f")
+            log = log.round(3)
+            log.to_csv(folder / f"{run}.csv", index=False)
             yield bench, folder / f"{run}.csv", log
 
 
