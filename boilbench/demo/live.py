@@ -12,6 +12,7 @@ from reduction.bench.file import Bench
 from rig.common.output import unused_name
 from rig.common.units import Quantity, split_number
 from rig.recording.sampling import Sampler
+from rig.runfile.entries import AMENDMENTS, Entries
 from rig.runfile.layout import Rows
 from rig.runfile.run import Event
 from rig.simulator import VirtualBench
@@ -51,6 +52,7 @@ class Autopilot:
             (gap, power) for gap, powers in SWEEPS.items() for power in powers
         )
         self._gap, self._next_step = "open", 0.0
+        self._entries = Entries()
         self._own_thread = threading.current_thread()
         session.recorder.event_watchers.append(self._obey)
         session.recorder.row_watchers.append(self._step)
@@ -65,13 +67,14 @@ class Autopilot:
             self._operator.act("set", "P", str(power))
 
     def _obey(self, event: Event) -> None:
-        if (event.kind, event.name) == ("note", "P"):
-            watts, _ = split_number(event.text.partition("=")[2])
-            self._simulator.set_power(min(max(watts, 0.0), 1e4))
-        elif (event.kind, event.name) == ("condition", "gap"):
-            gap = self._surface.changed("gap", event.text).gap
-            self._simulator.set_gap(max(gap.value, 1e-6) if isinstance(gap, Quantity) else None)
-        else:
+        self._entries.add(event)
+        if event.name not in ("P", "gap") and event.kind not in AMENDMENTS:
             return
+        typed = self._entries.typed("P")
+        watts = split_number(typed[-1].text)[0] if typed else 0.0
+        self._simulator.set_power(min(max(watts, 0.0), 1e4))
+        gaps = [one.text for one in self._entries.standing("condition") if one.name == "gap"]
+        gap = self._surface.changed("gap", gaps[-1] if gaps else "open").gap
+        self._simulator.set_gap(max(gap.value, 1e-6) if isinstance(gap, Quantity) else None)
         if threading.current_thread() is not self._own_thread:
             self._next_step = float("inf")  # the user has taken over

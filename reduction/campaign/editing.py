@@ -1,6 +1,7 @@
 """Writing corrections into a campaign file, which a person may have open in an editor too."""
 
 import os
+import re
 import shutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -131,7 +132,7 @@ class CampaignEditor:
         text = self.text
         if self.path.exists():
             try:
-                text = self.path.read_bytes().decode("utf-8-sig")
+                text = re.sub("\r(?!\n)", "\n", self.path.read_bytes().decode("utf-8-sig"))
             except UnicodeDecodeError:
                 raise InputError(f"Save {self.path} as UTF-8 first, as TOML has it.") from None
         self._written(text)
