@@ -36,6 +36,7 @@ SAMPLES = {
 GAPS, PRESSURES = (0.5e-3, 1e-3, 2e-3, 4e-3, 8e-3), (20e3, 50e3, 101e3)
 CANDIDATES = list(product(SAMPLES, GAPS, PRESSURES))
 GRID = list(product("ABEF", (0.5e-3, 1e-3, 4e-3, 8e-3), (20e3, 101e3)))
+INNER_GRID = list(product("ABCD", (1e-3, 2e-3, 4e-3, 8e-3), (50e3, 101e3)))
 ONE_AT_A_TIME = [
     (sample, gap, p)
     for sample, gap, p in CANDIDATES
@@ -160,7 +161,8 @@ def savings() -> bool:
         return lambda random: [CANDIDATES[i] for i in random.choice(len(CANDIDATES), runs, False)]
 
     rivals = {
-        "a grid of 4 samples, 4 gaps, 2 pressures": (len(GRID), lambda _: GRID),
+        "a grid that stops short of the ends": (len(INNER_GRID), lambda _: INNER_GRID),
+        "a grid that reaches the ends": (len(GRID), lambda _: GRID),
         "the whole grid": (len(CANDIDATES), lambda _: CANDIDATES),
         "one factor at a time": (len(ONE_AT_A_TIME), lambda _: ONE_AT_A_TIME),
         "one factor at a time, twice over": (2 * len(ONE_AT_A_TIME), lambda _: ONE_AT_A_TIME * 2),
