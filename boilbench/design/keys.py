@@ -128,7 +128,25 @@ def calculator(function: Callable[P, R]) -> Callable[P, R]:
             raise InputError(f"{function.__name__} also needs: {'; '.join(missing)}.")
         return function(*positional, **given)
 
+    checked.__doc__ = _documented(inspect.getdoc(function) or "", keys)
     return checked
+
+
+def _documented(docstring: str, keys: Mapping[str, tuple[Key, Any]]) -> str:
+    """With the keys as its parameters, so that `help` and the command's listing cannot differ."""
+    lines = []
+    for name, (key, _) in keys.items():
+        kinds = [f"in {key.unit}"] * bool(key.unit) + [repr(word) for word in key.words]
+        lines.append(f"{name} : {key.meaning}" + (f" ({', '.join(kinds)})." if kinds else "."))
+    text, prompt, example = docstring.partition(">>>")
+    sections = {
+        "Parameters": "\n".join(lines),
+        "Returns": "A `Design`, whose names end in their units.",
+        "Examples": prompt + example,
+    }
+    return text + "\n\n".join(
+        f"{name}\n{'-' * len(name)}\n{each}" for name, each in sections.items()
+    )
 
 
 def read_keys(function: Callable[..., Any], texts: Mapping[str, str]) -> dict[str, Any]:

@@ -19,10 +19,23 @@ class Line:
 class Design:
     """A calculator's answer. Names end in their unit, as in the points table.
 
-    `design["name"]` gives a value or a table. A value that does not exist, such as the time to
-    a temperature that is never reached, is NaN. `in_range` is false where an equation was used
-    outside the conditions that it was made for; `warnings` then says which. `simulated` is
-    true where the data or the fit that it rests on are. `notice` says what it must not be used for.
+    `design["name"]` gives a value or a table.
+
+    Attributes
+    ----------
+    values : numbers by name. One that does not exist, such as a time never reached, is NaN.
+    tables : DataFrames by name.
+    warnings : what is in doubt.
+    in_range : false where an equation was used outside the conditions that it was made for.
+    simulated : true where the data or the fit that it rests on are.
+    notice : what it must not be used for.
+
+    Examples
+    --------
+    >>> from boilbench.design import nozzle
+    >>> spray = nozzle(flow=0.01, pressure_drop=200e3, density=1000, viscosity=1e-6)
+    >>> round(spray["speed_m_s"]), spray.in_range
+    (20, True)
     """
 
     values: dict[str, Any] = field(default_factory=dict)

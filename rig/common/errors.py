@@ -8,11 +8,29 @@ _MOST_CHOICES_LISTED = 12
 
 
 class InputError(ValueError):
-    """A problem that the user can mend. The message names the cause and the likely fix."""
+    """A problem that the user can mend. The message names the cause and the likely fix.
+
+    Examples
+    --------
+    >>> from reduction import saturation
+    >>> try:
+    ...     saturation("Watter", pressure=1e5)
+    ... except InputError as error:
+    ...     print("Did you mean" in str(error))
+    True
+    """
 
 
 class DataWarning(UserWarning):
-    """A warning about a result that was computed all the same."""
+    """A warning about a result that was computed all the same.
+
+    Functions that give a bare table or array warn so. Other results have a list `warnings`.
+
+    Examples
+    --------
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", DataWarning)  # a script that must stop at any
+    """
 
 
 def warn(message: str) -> None:

@@ -76,6 +76,8 @@ def coating(
     Solves ρ c ∂T/∂t = ∂/∂x (λ ∂T/∂x) across the layers. Arguments are SI; a conductivity or a
     specific heat may be a function of temperature in K.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> bare = coating(gas="fire", alpha=25, body="steel", body_thickness=5.37e-3, critical=773.15)
     >>> round(bare["time_to_critical_s"] / 60, 1)
     20.7

@@ -138,6 +138,8 @@ def droplet(
     Vapour leaves by Stefan diffusion and hinders the heat that comes in, until the salt's share
     reaches `critical_salt`. The range is that time times `speed`, and not a throw.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> drop = droplet(radius=1e-3, gas=1273, speed=25, salt=0.1, critical_salt=0.5)
     >>> round(drop["range_m"], 1)
     45.9

@@ -75,6 +75,8 @@ def gel(
     heat Q that the gel takes and the wall's effusivity e. With `duration` too, the wall then warms
     again under the crust. Without `wall`, the gel dries in `gas`, under a crust that grows.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> wet = dict(thickness=3e-3, density=1250, water=0.75, latent_heat=2e6, capacity=5e6)
     >>> round(gel(**wet, wall=673.15, wall_conductivity=1, wall_capacity=1e6)["drying_time_s"])
     406

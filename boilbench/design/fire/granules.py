@@ -98,6 +98,8 @@ def granules(
     δ (Dgr/Da) ln[(p − pL)/(p − ps)]/ln[(p − pa)/(p − pL)]. With `depth`, the answer has the
     evaporation through that layer, which may carry gel, float, or be heated by `gas`.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> layer = granules(fuel="octane", temperature=293.15, diffusivity_ratio=0.125, film=1)
     >>> round(layer["critical_depth_m"], 4)
     0.0668

@@ -14,9 +14,24 @@ from rig.common.errors import InputError
 def thin_body_roots(bi_front: float, bi_back: float, capacity_ratio: float, n: int = 3) -> Array:
     """The first `n` roots μ for a thin body under a coating; each mode decays as exp(−μ² Fo).
 
-    (Bi1 + Bi2 − C μ²) cos μ + (Bi1 Bi2 − (1 + C Bi1) μ²) sin(μ)/μ = 0. Both Biot numbers are
-    α d/λ of the coating, and C is the body's heat capacity over the coating's.
+    (Bi1 + Bi2 − C μ²) cos μ + (Bi1 Bi2 − (1 + C Bi1) μ²) sin(μ)/μ = 0
 
+    Parameters
+    ----------
+    bi_front, bi_back : Bi1 and Bi2, each α d/λ of the coating.
+    capacity_ratio : C, the body's heat capacity over the coating's.
+    n : how many roots.
+
+    Returns
+    -------
+    The roots, in rising order.
+
+    References
+    ----------
+    The monograph on fire protection that the manual's page on coatings describes.
+
+    Examples
+    --------
     >>> thin_body_roots(2, 25, 0.1).round(3).tolist()
     [2.215, 4.888, 7.722]
     """

@@ -90,6 +90,8 @@ def intumescent(
     the softened paint up to `swelling` times, and then vents. The source prints no kinetics, so
     they are needed: those below are made up.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> paint = dict(thickness=2e-3, coating_conductivity=0.3, coating_density=1200,
     ...     coating_cp=1200, reactive=[0, 0], reaction_time=[9, 9, 9], activation=[0, 0, 0],
     ...     reaction_heat=[0, 0, 0], gas_yield=[0, 0, 0], gas_molar_mass=0.03, softening=400,

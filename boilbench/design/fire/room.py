@@ -106,6 +106,8 @@ def room(
     B = u F(t) (Y/0.23)², and buoyancy drives the flows through the openings. The table `history`
     can be the `gas` of `coating`, `screen` and `intumescent`.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> fire = room(length=10, width=6, height=4, opening_width=[1, 1], opening_bottom=[0, 1],
     ...     opening_top=[2, 2], wall_loss=20, emissivity=1, fuel=1000, heat_of_combustion=13.8e6,
     ...     fuel_enthalpy=0, burning_rate=0.0145, efficiency=0.9, oxygen_demand=1.03, area=1,

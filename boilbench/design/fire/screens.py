@@ -117,6 +117,8 @@ def screen(
     Each sheet is grey and has one temperature. Heat crosses a gap by radiation, and by free
     convection or by conduction through a filler. Arguments are SI.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> one = screen(flame=1273, flame_emissivity=0.8, thickness=3e-3, gap=0.01, capacity=2e6,
     ...              emissivity=0.2, surface=313)
     >>> round(one["time_to_critical_s"])

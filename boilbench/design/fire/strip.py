@@ -51,6 +51,8 @@ def strip(
     Fuel at its worst tilt takes q = q0 √((1 − x/S)/2), with q0 = εf ε σ Tf⁴. With P = qcr/q0 the
     strip ends at x = H (1 − 2 P²)/(2 P √(1 − P²)). Amounts are for each metre of front.
 
+    After the monograph that the manual's page on fire protection describes.
+
     >>> front = dict(height=5, flame=1300, flame_emissivity=0.8, emissivity=0.8)
     >>> round(strip(**front, critical_flux=12_600)["width_m"], 2)
     20.11
