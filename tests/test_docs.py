@@ -12,7 +12,7 @@ from reduction.bench.file import Bench
 from reduction.points.flags import FLAGS
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -76,7 +76,7 @@ def test_every_command_flag_and_public_name_is_described():
     manual = "".join(map(read, PAGES))
     assert [name for name in COMMANDS if f"boilbench {name}" not in manual] == []
     assert [flag for flag in FLAGS if f"`{flag}`" not in manual] == []
-    interface = read(ROOT / "docs" / "python.md")
+    interface = read(ROOT / "docs" / "reference" / "python.md")
     for package in map(importlib.import_module, ["rig", "reduction", "fitting", "boilbench"]):
         assert all(getattr(package, name) for name in package.__all__)
         assert [name for name in package.__all__ if not re.search(rf"`{name}\b", interface)] == []

@@ -9,7 +9,7 @@ from rig.simulator import VirtualBench
 from rig.wiring.bench import Wiring
 from rig.wiring.instruments import make_drivers
 
-PAGE = Path(__file__).parents[3] / "docs" / "instruments.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "instruments.md"
 EXAMPLES = re.findall(r"```toml\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from rig import read_run
 
-MANUAL = Path(__file__).parents[3] / "docs" / "instruments.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "reference" / "instruments.md"
 # The new file lies in a folder that counts as a part of rig/drivers.
 MAIN = """import sys, rig.drivers, boilbench.cli
 rig.drivers.__path__.append("new")
