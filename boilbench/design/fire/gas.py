@@ -80,6 +80,8 @@ def choose_gas(
         return Gas(lambda time: standard_fire(time + (entry or 0)))
     time, kelvin, simulated = _from_frame(gas) if isinstance(gas, pd.DataFrame) else _read(gas)
     known = np.isfinite(time) & np.isfinite(kelvin)
+    if known.any() and not known[0]:
+        raise InputError("gas: time counts from the table's first row, which has no temperature.")
     time, kelvin = time[known], kelvin[known]
     if len(time) < 2 or (np.diff(time) < 0).any():
         raise InputError("gas: the table needs two or more temperatures, in the order of time.")

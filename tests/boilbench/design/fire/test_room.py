@@ -93,6 +93,7 @@ def test_a_short_flash_in_a_long_table_is_not_stepped_over(tmp_path):
     [
         ("time_s,A\n0,1\n1,2\n", "one column of temperature"),
         ("time_s,A (K),B (K)\n0,1,1\n1,2,2\n", "the word gas"),
+        ("time_s,T (K)\n0,\n1,300\n2,400\n", "first row"),
     ],
 )
 def test_a_table_that_is_no_gas_is_refused(tmp_path, text, message):
