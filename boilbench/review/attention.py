@@ -1,11 +1,12 @@
 """What in a campaign needs attention, worst first."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 from reduction.campaign.result import ReducedCampaign
-from reduction.pipeline.checks import count_flags
-from reduction.points.flags import FLAGS
+from reduction.points.flags import FLAGS, split_flags
 from rig.common.wording import counted
 
 Item = dict[str, Any]
@@ -50,9 +51,8 @@ def _flagged(reduced: ReducedCampaign) -> Iterator[Item]:
     """A point that is excluded has been seen to, and so has a sensor that is dropped."""
     counts: dict[str, dict[str, int]] = {word: {} for word in FLAGS}
     for run in reduced.runs.values():
-        points = run.reduction.points
-        open_points = points[~points["flags"].str.contains("excluded")] if len(points) else points
-        for word, count in count_flags(open_points).items():
+        cells = [words for cell in run.flags if "excluded" not in (words := split_flags(cell))]
+        for word, count in Counter(chain.from_iterable(cells)).items():
             details = run.reduction.details.get(word, [""])
             if word not in _NO_NEWS and not all("by a correction" in text for text in details):
                 counts.setdefault(word, {})[run.name] = count

@@ -78,7 +78,7 @@ class OpenedRun:
                 {
                     "word": word,
                     "meaning": FLAGS[word].meaning if word in FLAGS else "",
-                    "seen": details.get(word, []),
+                    "seen": list(dict.fromkeys(details.get(word, []))),
                 }
                 for word in split_flags(row["flags"])
                 if word != "simulated"

@@ -29,7 +29,8 @@ function kindsFor(run, line) {
       ? `${value} ${run.channels.find((one) => one.name === name).stored_unit}`.trim()
       : value;
   const surfaceKeys = ["thickness", "porosity", "pore_diameter", "k_eff", "permeability", "roughness", "material"];
-  const others = runs.map((one) => one.name).filter((name) => name !== run.name);
+  const place = runs.indexOf(line);
+  const others = [...runs.slice(0, place).reverse(), ...runs.slice(place + 1)].map((one) => one.name);
   return {
     "The gap": [{ "In truth": text(now(line.gaps_m, gapText), ["open"]) }, (gap) => ({ set: { gap } })],
     "The sample": [

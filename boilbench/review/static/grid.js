@@ -14,7 +14,7 @@ function cell(measured = [], planned = [], wishes) {
   if (measured.length) {
     const points = measured.reduce((sum, one) => sum + one.points, 0);
     const doubted = attention.some((item) => item.correction && item.runs.some((name) => names.includes(name)));
-    const repeats = names.length > 1 ? [element("small", {}, ` in ${names.length} runs`)] : [];
+    const repeats = names.length > 1 ? [element("small", {}, `${names.length} runs`)] : [];
     const href = names.length > 1 ? address("curves", wishes) : address("run", { name: names[0] });
     parts.push(element("a", { href, className: doubted ? "mistaken" : "" }, String(points), ...repeats));
   }

@@ -67,7 +67,12 @@ export async function showPoint(run, index, count, traces) {
   if (point instanceof Error) return say(point.message);
   const [begin, end] = point.between.map((time) => clock(time));
   const flag = ({ word, meaning, seen }) => {
-    const summary = element("summary", {}, element("b", {}, flagText(word)), seen.length ? `: ${seen.join("; ")}` : "");
+    const summary = element(
+      "summary",
+      {},
+      element("b", {}, flagText(word)),
+      seen.length ? `, in this run: ${seen.join("; ")}` : "",
+    );
     return element(
       "details",
       { className: "flag", open: point.flags.length < 3 },

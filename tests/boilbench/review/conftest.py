@@ -1,0 +1,1 @@
+from tests.reduction.campaign.conftest import cache_folder  # noqa: F401
