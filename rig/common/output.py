@@ -1,24 +1,16 @@
 """Writing files so that nothing is lost and nothing half-written is left."""
 
-import errno
 import hashlib
 import itertools
 import os
-import platform
-import re
-import sys
-import time
-import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from secrets import token_hex
 
+from rig.common.durable import hidden_draft, sync_file
 from rig.common.errors import InputError
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_DRAFT = re.compile(r"\.boilbench-(\w+)-(\d{1,9})-\w+\.part")
-_ABANDONED_AFTER = 24 * 3600  # s
 
 
 def is_hdf5(path: Path) -> bool:
@@ -63,34 +55,6 @@ def new_file(path: Path, *, force: bool = False) -> Iterator[Path]:
         ) from error
 
 
-@contextmanager
-def hidden_draft(path: Path, ending: str) -> Iterator[Path]:
-    """A free name beside `path`. Whatever still has that name afterwards is removed.
-
-    So are the drafts that a kill or a power cut has left in the folder.
-    """
-    _remove_abandoned_drafts(path.parent)
-    draft = path.with_name(f".boilbench-{_computer()}-{os.getpid()}-{token_hex(4)}.part{ending}")
-    try:
-        yield draft
-    finally:
-        draft.unlink(missing_ok=True)
-    _sync_folder(path.parent)
-
-
-def sync_file(descriptor: int) -> None:
-    """Wait until what was written is on the disk itself, where the file system can tell."""
-    try:
-        os.fsync(descriptor)
-        if sys.platform == "darwin":  # whose fsync leaves it in the drive's cache
-            import fcntl
-
-            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.ENOTTY):
-            raise
-
-
 def write_text(path: Path, text: str, *, force: bool = False) -> None:
     """Write UTF-8 text whole or not at all."""
     with new_file(path, force=force) as draft:
@@ -106,42 +70,3 @@ def unused_name(path: Path) -> Path:
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _sync_folder(folder: Path) -> None:
-    """A new name lasts through a power cut only after this. Windows has no such call."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            sync_file(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def _remove_abandoned_drafts(folder: Path) -> None:
-    for draft in folder.glob(".boilbench-*.part*"):
-        with suppress(OSError):
-            if found := _DRAFT.match(draft.name):
-                writer_died = found[1] == _computer() and not _is_running(int(found[2]))
-                if writer_died or time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
-                    draft.unlink()
-
-
-def _computer() -> str:
-    """Tells apart the computers that share a folder, whose process numbers mean nothing here."""
-    return f"{zlib.crc32(platform.node().encode()):08x}"
-
-
-def _is_running(process: int) -> bool:
-    if sys.platform == "win32":  # where os.kill would end it
-        import ctypes
-
-        query_only, kernel = 0x1000, ctypes.windll.kernel32
-        return bool(handle := kernel.OpenProcess(query_only, False, process)) and bool(
-            kernel.CloseHandle(handle)
-        )
-    try:
-        os.kill(process, 0)
-    except ProcessLookupError:
-        return False
-    return True

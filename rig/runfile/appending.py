@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from rig.common.durable import sync_file
 from rig.common.errors import InputError
-from rig.common.output import sync_file
 from rig.runfile import frames, layout
 from rig.runfile.draft import draft_of, explain
 from rig.runfile.journal import PREAMBLE, Journal

@@ -8,8 +8,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from rig.common.durable import hidden_draft, sync_file
 from rig.common.errors import InputError
-from rig.common.output import check_writable, hidden_draft, is_hdf5, sync_file
+from rig.common.output import check_writable, is_hdf5
 
 _READERS_PATIENCE = 3.0  # s
 

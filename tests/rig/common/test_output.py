@@ -34,6 +34,14 @@ def test_the_draft_of_a_killed_writer_is_removed_but_not_that_of_a_living_one(tm
     assert sorted(file.name for file in tmp_path.iterdir()) == ["p.csv", "slow.csv"]
 
 
+def test_sigterm_leaves_no_draft(tmp_path):
+    script = KILLED_WRITER.replace("os._exit(1)", "import signal; signal.raise_signal(15)")
+    assert subprocess.run(
+        [sys.executable, "-c", script, tmp_path / "p.csv"], check=False
+    ).returncode
+    assert not list(tmp_path.iterdir())
+
+
 def test_no_escape_character_reaches_the_terminal(tmp_path, cli):
     escapes = "\x1b]0;title\x07\x9b2J\rover"
     run = sample_run()

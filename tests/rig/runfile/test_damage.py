@@ -58,7 +58,7 @@ def test_power_cuts_do_no_harm(tmp_path):
 
 @posix
 @pytest.mark.parametrize(
-    "left_out", ["rig.common.output._sync_folder", "rig.runfile.draft.sync_file"]
+    "left_out", ["rig.common.durable._sync_folder", "rig.runfile.draft.sync_file"]
 )
 def test_the_power_cut_trial_notices_a_missing_sync(tmp_path, monkeypatch, left_out):
     monkeypatch.setattr(left_out, lambda _: None)
