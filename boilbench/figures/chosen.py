@@ -126,7 +126,7 @@ def _labels(points: pd.DataFrame, column: str, options: FigureOptions) -> "pd.Ca
     stem, own, shown = split_column(column)
     if own and pd.api.types.is_numeric_dtype(points[column]):
         values = pd.Series(numbers(points, column) * conversion(own, shown).scale)
-        typical = values.groupby(clusters(values.to_numpy(float), _SAME_SETTING)).transform(
+        typical = values.groupby(clusters(np.asarray(values, float), _SAME_SETTING)).transform(
             "median"
         )
         absent = "open pool" if stem == "gap" else f"no {stem}"
@@ -190,9 +190,9 @@ class _Marks:
         if not self._labels:
             yield Series("measured", points, self._style(0, 0))
             return
-        keys = [labels[points.index].cat.codes for labels in self._labels]
-        for rows in sorted(grouped(*keys), key=lambda rows: [key.iloc[rows[0]] for key in keys]):
-            own, codes = points.iloc[rows], [int(key.iloc[rows[0]]) for key in keys]
+        keys = [labels[points.index].cat.codes.to_numpy(int) for labels in self._labels]
+        for rows in sorted(grouped(*keys), key=lambda rows: [key[rows[0]] for key in keys]):
+            own, codes = points.iloc[rows], [int(key[rows[0]]) for key in keys]
             names = [
                 each.cat.categories[code] for each, code in zip(self._labels, codes, strict=True)
             ]
