@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from boilbench.cli import main
+from reduction.campaign import cache
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -25,6 +26,15 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"Skipped under BOILBENCH_NO_SKIPS: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_campaign_cache(tmp_path_factory):
+    """Fluids' tables still come from the user's cache, since each takes seconds to make."""
+    folder = tmp_path_factory.mktemp("cache")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cache, "_folder", lambda: folder)
+        yield
 
 
 @pytest.fixture(scope="session")
