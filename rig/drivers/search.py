@@ -2,9 +2,10 @@
 
 import json
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
+from rig.common.settings import validate
 from rig.drivers import DRIVERS
 from rig.drivers.base import LinkError
 from rig.drivers.link import Link
@@ -23,8 +24,7 @@ def search(settings: PortSettings, taken: Collection[int | None], *, thorough: b
     """
     if DRIVERS[settings.driver].probe is None:
         return None
-    has_baud = not (settings.port.startswith("socket:") or is_visa(settings.port))
-    bauds = [baud for baud in BAUD_RATES if has_baud and baud != settings.baud]
+    bauds = [baud for baud in BAUD_RATES if _has_baud(settings.port) and baud != settings.baud]
     for baud in bauds if settings.bus_address is None else [settings.baud, *bauds]:
         link = Link(settings.port, **settings.line() | {"baudrate": baud})
         time.sleep(_GATEWAY_REST)
@@ -64,3 +64,41 @@ def _differences(found: dict[str, Any], written: PortSettings) -> str | None:
         if value is not None and getattr(written, key, None) not in (None, value)
     ]
     return ", ".join(changes) or None
+
+
+def discover(port: str) -> dict[str, Any] | None:
+    """The keys of the first instrument that answers on a port, whatever its driver."""
+    usual = validate(PortSettings, {"driver": "", "port": port}, "--port")
+    for baud in BAUD_RATES if _has_baud(port) else [usual.baud]:
+        link = Link(port, **usual.line() | {"baudrate": baud})
+        try:
+            link.acquire(link)
+            addresses = _NEAR_ADDRESSES if baud == usual.baud else ()
+            if found := next(_any_answering(link, addresses), None):
+                return found | ({} if baud == usual.baud else {"baud": baud})
+        except LinkError:
+            if baud == usual.baud:
+                raise
+        finally:
+            link.release(link)
+            time.sleep(_GATEWAY_REST)
+    return None
+
+
+def _any_answering(link: Link, further_addresses: Iterable[int]) -> Iterator[dict[str, Any]]:
+    for address in dict.fromkeys([1, *further_addresses]):
+        # By name, so that `lines` listens before `scpi` can take a row of numbers for an identity.
+        for name, entry in sorted(DRIVERS.items()):
+            on_a_bus = "address" in entry.settings.model_fields
+            fits = not is_visa(link.port) if on_a_bus else address == 1
+            if (
+                fits
+                and entry.probe
+                and (answer := entry.probe(link, address if on_a_bus else None))
+            ):
+                keys = {"driver": name, "port": link.port} | ({} if answer is True else {**answer})
+                yield keys | ({"address": address} if on_a_bus else {})
+
+
+def _has_baud(port: str) -> bool:
+    return not (port.startswith("socket:") or is_visa(port))

@@ -32,11 +32,26 @@ def command(
         Path | None,
         typer.Option(metavar="FOLDER", help="Instead, start campaign.toml for the runs there."),
     ] = None,
+    ports: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--port",
+            metavar="PORT",
+            help="Instead, find the instrument on this port, and ask about the bench. "
+            "Repeat it for a wattmeter.",
+        ),
+    ] = None,
     force: Force = False,
 ) -> None:
-    """Give a commented bench file to start from, or a campaign file."""
+    """Start a bench file, from a template or by questions, or a campaign file."""
     known = templates()
-    if campaign:
+    if ports and (campaign or list_them):
+        raise InputError("--port writes a bench file, so it excludes --campaign and --list.")
+    if ports:
+        from boilbench.cli.interview import interview
+
+        interview(ports, template, output or Path("bench.toml"), force=force)
+    elif campaign:
         from reduction.campaign.starting import inputs_under, starting_text
 
         path = output or campaign / "campaign.toml"
