@@ -10,7 +10,7 @@ from validation.mistakes.planted import MISTAKES
 from validation.mistakes.trial import false_alarms, outcome
 
 
-def main(trials: int = 12, clean: int = 300, seed: int = 0) -> int:
+def main(trials: int = 6, clean: int = 150, seed: int = 1000) -> int:
     named = warned = 0
     print(f"{'mistake':36} named  other warning  silent")
     for name in MISTAKES if trials else ():

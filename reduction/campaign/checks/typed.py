@@ -20,7 +20,7 @@ from rig.common.wording import counted
 _FEWEST_OTHER_STEPS, _NEAREST_STEPS = 3, 4
 _CREDIBLE_EXPONENTS = (0.4, 8.0)  # of a dial's reading against the temperature rise
 _NEAR_A_DECADE = 0.17  # in log10: within a factor of 1.5
-_NEAR_A_LINE = 0.12  # relative
+_NEAR_A_LINE = 0.08  # relative
 _SMALLEST_JUMP = 3.0  # times the neighbouring steps' readings
 _STEADY_POOL = 2.0  # K
 _SAME_PRESSURE = 0.02
@@ -91,19 +91,22 @@ def _decades_off(x: Array, y: Array, step: int) -> int:
 
 
 def _transposed(x: Array, y: Array, step: int) -> float:
-    """With two digits exchanged, if only that puts a reading in the temperatures' order; or 0."""
-    if not 0 < step < len(y) - 1:
+    """With two digits exchanged, if that puts a stray reading on the line of the others; or 0."""
+    others = [index for index in np.argsort(x).tolist() if index != step]
+    if len(others) <= _FEWEST_OTHER_STEPS or (np.diff(y[others]) < -_NEAR_A_LINE / 2).any():
+        # With hysteresis, only the steps just before and after are of the same branch.
+        others = [index for index in others if abs(index - step) == 1]
+    if len(others) < 2 or not x[others[0]] < x[step] < x[others[-1]]:
         return 0.0
-    order = [step - 1, step + 1] if x[step - 1] < x[step + 1] else [step + 1, step - 1]
-    low, high = y[order]
-    if not (x[order[0]] < x[step] < x[order[1]]) or low <= y[step] <= high:
+    expected = 10 ** np.interp(x[step], x[others], y[others])
+    overshoots = step + 1 < len(y) and x[step + 1] < x[step] and y[step + 1] > y[step]
+    if overshoots or abs(10 ** y[step] / expected - 1) < 3 * _NEAR_A_LINE:
         return 0.0
     digits = f"{10 ** y[step]:.6g}"
     values = [float(f"{digits[1::-1]}{digits[2:]}")] if digits[:2].isdigit() else []
     if digits[:3].isdigit() and len(digits) > 2:
         values.append(float(f"{digits[0]}{digits[2:0:-1]}{digits[3:]}"))
-    expected = 10 ** np.interp(x[step], x[order], y[order])
-    fitting = [v for v in values if 10**low < v < 10**high and abs(v / expected - 1) < _NEAR_A_LINE]
+    fitting = [value for value in values if abs(value / expected - 1) < _NEAR_A_LINE]
     return fitting[0] if fitting else 0.0
 
 
