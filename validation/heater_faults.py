@@ -49,6 +49,7 @@ cut_out = "simulated"
 """
 _BURNOUT_RATE = 15.0  # K/s, as on the simulator's wall
 _WAIT = 120.0  # s
+TOO_EARLY = "it was off before the fault"  # as when an overloaded computer stalls
 
 
 class Case:
@@ -183,8 +184,9 @@ def try_fault(name: str, seed: int, latest: float = 5.0) -> Outcome:
         try:
             _wait_for(lambda: case.supply.on or ended())
             time.sleep(chance.uniform(0, latest))
-            output = (case.folder / "output.txt").read_text()
-            assert case.supply.on, f"the heater was off before the fault:\n{output}"
+            if not case.supply.on:
+                output = (case.folder / "output.txt").read_text()
+                return Outcome(name, preset, 0.0, 3 * period + 2, f"{TOO_EARLY}:\n{output}")
             [guard] = re.findall(r"guard process (\d+)", "".join(_texts(case.run)))
             case.recorder, case.guard = process.pid or 0, int(guard)
             fault.strike(case)

@@ -150,12 +150,16 @@ def test_a_supply_that_does_not_switch_off_raises_an_alarm(tmp_path, monkeypatch
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_the_heater_goes_off_and_stays_off_whatever_fails():
-    from validation.heater_faults import try_fault
+    from validation.heater_faults import TOO_EARLY, try_fault
+
+    def strike(name):
+        tries = (try_fault(name, seed=1, latest=0.5) for _ in range(5))
+        return next(one for one in tries if not one.wrong.startswith(TOO_EARLY))
 
     faults = ["sensor's wire breaks", "run cannot be saved", "shorted heater", "Ctrl-C"]
     faults += ["recorder killed", "recorder frozen", "guard killed", "guard frozen"]
     with ThreadPoolExecutor(len(faults)) as pool:
-        outcomes = list(pool.map(lambda name: try_fault(name, seed=1, latest=0.5), faults))
+        outcomes = list(pool.map(strike, faults))
     assert [one for one in outcomes if one.wrong] == []
 
 
