@@ -34,10 +34,12 @@ def mistyped_dials(runs: Sequence[CampaignRun]) -> Iterator[Suspicion]:
             rise = _temperature_rise(run)
             steps = [p for p, each in held.items() if each.value > 0 and rise[p] > 0]
             x, y = np.log10(rise[steps]), np.log10([held[point].value for point in steps])
+            decades = np.array([_decades_off(x, y, i) for i in range(len(steps))])
+            # A slipped point would bend the line against which its neighbours' digits are tried.
             slips = {
-                held[p]: held[p].value / 10.0**decades
-                if (decades := _decades_off(x, y, i))
-                else _transposed(x, y, i)
+                held[p]: held[p].value / 10.0 ** int(decades[i])
+                if decades[i]
+                else _transposed(x, y - decades, i)
                 for i, p in enumerate(steps)
                 if not run.excluded[p]
             }
