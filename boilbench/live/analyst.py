@@ -109,7 +109,9 @@ class Analyst:
         )
         only_marked = marks and not self._chosen
         taken = [point for point in points if point.marked or not only_marked]
-        others = [point for point in points if only_marked and not point.marked]
+        # A bench that has cooled down is steady too, but is no step that anybody has missed.
+        heated = [point for point in points if point.q > 2 * point.u_q]
+        others = [point for point in heated if only_marked and not point.marked]
         self.findings = replace(
             found, points=taken[-_MOST_POINTS:], unmarked=others[-_MOST_POINTS:]
         )

@@ -39,7 +39,7 @@ class Monitor:
         self._trends = {
             "10min": Buckets(len(self.gauges), 2.0, 300),
             "1h": Buckets(len(self.gauges), 10.0, 360),
-            "all": Buckets(len(self.gauges), 1.0, _TREND_POINTS, keep_all=True),
+            "all": Buckets(len(self.gauges), 0.125, _TREND_POINTS, keep_all=True),
         }
         self._spans = {"10min": 600.0, "1h": 3600.0, "all": np.inf}
         width = bench.steady.window.value / _ROWS_PER_WINDOW
@@ -83,7 +83,9 @@ class Monitor:
         span = span if span in self._trends else "1h"
         with self._lock:
             self.catch_up()
-            times, values = self._trends[span].means(since=self.last_time - self._spans[span])
+            # The whole of a young run is kept in finer detail than its last hour.
+            finest = min(self._trends[span], self._trends["all"], key=lambda one: one.width)
+            times, values = finest.means(since=self.last_time - self._spans[span])
         if retyped := self.entries.retyped:
             anew = self._calibrated(times, np.full((len(self._labels), len(times)), np.nan)).T
             values = np.where([[gauge.name in retyped] for gauge in self.gauges], anew, values)

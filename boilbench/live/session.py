@@ -138,8 +138,10 @@ class Session:
             left_out = counted(len(findings.unmarked), "unmarked steady step(s)")
             text += f", without {left_out}." if findings.unmarked else "."
         text += f" Alarms: {', '.join(self._alarms)}." if self._alarms else " No alarm."
-        if self.sweeping and (unsettled := self.sweeping.sweep.unsettled):
-            text += f" Did not settle: {', '.join(map(str, unsettled))}."
+        if sweep := self.sweeping and self.sweeping.sweep:
+            if sweep.unsettled:
+                text += f" Did not settle: {', '.join(map(str, sweep.unsettled))}."
+            text += f" {sweep.last_word}"
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
         command = join(["boilbench", "review", str(review or self.recorder.path)])
         self._summary = {"text": text, "review": command}

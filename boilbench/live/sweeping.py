@@ -78,7 +78,7 @@ class Sweeping:
         self.sweep = sweep = Sweep(self.plan, self.heater, recorder, interlock, judge)
         recorder.row_watchers.append(check)
         return {
-            "off": lambda *_: sweep.trip("Switched off by the operator."),
+            "off": lambda *_: sweep.switch_off(),
             "reset": lambda *_: sweep.reset(),
             "pause": lambda *_: sweep.pause(),
             "resume": lambda *_: sweep.resume(),

@@ -1,6 +1,7 @@
 """The essentials of a recording in the terminal, and what the operator types there."""
 
 import math
+import re
 import sys
 import threading
 import time
@@ -91,7 +92,9 @@ def obey(line: str, operator: Operator) -> None:
     word, _, rest = line.strip().partition(" ")
     name, equals, value = line.partition("=")
     command = word.casefold()
-    if equals and name.strip() in operator.typed_channels:
+    if "off" in operator.actions and re.match(r"\s*(heater\s+)?off\b(?!\s*=)", line, re.IGNORECASE):
+        operator.act("off")  # typed in haste, so whatever follows is let pass
+    elif equals and name.strip() in operator.typed_channels:
         operator.act("set", name.strip(), value, ask=True)
     elif command in ("mark", "note"):
         operator.act(command, text=rest)

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from rig.control.supply import FAILURES, Measurement, Supply
 
 _LOOK_SECONDS = 0.05
+_FEEDING_SECONDS = 0.5
 _RETRY_SECONDS = 0.3
 _TRYING_SECONDS = 3600.0  # to switch off, after the recorder has gone
 
@@ -66,7 +67,9 @@ class Guard:
     def _heat(self) -> None:
         applied = None
         while not self._reason:
-            self._wait()
+            # Until it heats, it feeds the watchdog itself: one that has expired may stay latched.
+            feeds = applied is None and self._supply.watchdog
+            quiet = not self._wait(_FEEDING_SECONDS if feeds else _LOOK_SECONDS)
             if time.monotonic() > self._deadline:
                 self.hear("off", f"No readings were checked for {self._patience:.3g} s.")
             if not self._reason and (volts := self._volts) is not None and volts != applied:
@@ -74,12 +77,15 @@ class Guard:
                 if applied is None and not self._reason:
                     self._supply.switch_on()
                 applied = volts
-            if not self._reason and self._asked:
-                self._asked = False
+            if not self._reason and (self._asked or (feeds and quiet)):
+                asked, self._asked = self._asked, False
                 measured = self._supply.measure()
                 if applied is not None and not measured.on:
                     self.hear("off", "The supply was switched off by its protection or its panel.")
-                self._report(Report(measured))
+                if applied is None and measured.on:
+                    self.hear("off", "The supply was switched on from elsewhere.")
+                if asked:
+                    self._report(Report(measured))
 
     def _keep_off(self) -> None:
         off, failures = False, 0
@@ -108,9 +114,10 @@ class Guard:
             self._supply.release()
         self._supply.disconnect()
 
-    def _wait(self) -> None:
-        self._news.wait(_LOOK_SECONDS)
+    def _wait(self, seconds: float = _LOOK_SECONDS) -> bool:
+        news = self._news.wait(seconds)
         self._news.clear()
+        return news
 
 
 def main() -> None:

@@ -49,7 +49,7 @@ class Heater(ABC):
 
     @abstractmethod
     def follow(self, now: float, values: Mapping[str, float]) -> str:
-        """Take in the latest readings. Returns a reason to trip, or ""."""
+        """Take in the latest readings, at the bench's own time. Returns a reason to trip, or ""."""
 
     def beat(self) -> None:  # noqa: B027 (a variac has no guard)
         """Fresh readings have been checked against the limits."""
@@ -110,6 +110,7 @@ class SuppliedHeater(Heater):
         self._resistance: float | None = None
         self._volts, self._trim = 0.0, 1.0
         self._now = self._changed = self._faulty_since = 0.0
+        self._due = math.inf  # from when the meters must show an output
         self._readings: deque[Measurement] = deque(maxlen=_READINGS_PER_CORRECTION)
         self._seen: Report | None = None
 
@@ -128,6 +129,8 @@ class SuppliedHeater(Heater):
     def beat(self) -> None:
         if self.supply.guard and self.target is not None:
             self.supply.guard.send("beat", self._volts)
+            shows = self._resolved(Measurement(self._volts / 2, 0.0, on=True))
+            self._due = min(self._due, time.monotonic() + _SETTLING_SECONDS) if shows else math.inf
 
     def switch_off(self, reason: str) -> None:
         self.target = None
@@ -179,9 +182,11 @@ class SuppliedHeater(Heater):
 
     def _fault(self, measured: Measurement) -> str:
         volts, amps, _ = measured
-        if not self._resolved(measured):
-            return ""
         seen = f"it draws {amps:.3g} A at {volts:.3g} V"
+        if not self._resolved(measured):
+            # A protection or an inhibit input leaves the output "on", and may let go by itself.
+            cut = f"The heater's power was cut, as by a cut-out or the supply's protection: {seen}."
+            return cut if time.monotonic() > self._due else ""
         nominal = f"which does not suit its {self._nominal:.3g} Ω"
         if amps * self._nominal * _OFF_NOMINAL < volts:
             return f"The heater or a lead is open: {seen}, {nominal}."

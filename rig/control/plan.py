@@ -30,13 +30,17 @@ class Step:
 
 @dataclass(frozen=True)
 class Plan:
-    """`area` is the heated one in m², if known. `window` is that of the steadiness test, in s."""
+    """`area` is the heated one in m², if known. `window` is that of the steadiness test, in s.
+
+    `crisis` is the power at which a search expects it, or None if there is no search.
+    """
 
     steps: tuple[Step, ...]
     settings: SweepSettings
     heater: HeaterSettings | None
     area: float | None
     window: float
+    crisis: float | None = None
 
     def watts(self, load: Load) -> float:
         """A load as a power. Refuses one that is above a limit of the heater."""
@@ -48,6 +52,16 @@ class Plan:
             return self.settings.degas.seconds
         settling = _USUAL_WINDOWS * self.window if settling is None else settling
         return min(max(settling, self.settings.min_time.value), self.settings.max_time.value)
+
+    @property
+    def doubt(self) -> str:
+        """Why a search is likely to find nothing, or ""."""
+        if self.crisis is None or self.crisis <= (last := self.steps[-1].watts):
+            return ""
+        return (
+            f"The critical flux is expected at {self.crisis:.4g} W, but the limits of [heater] "
+            f"end the search at {last:.4g} W."
+        )
 
     def likely_seconds(self, first: int = 0, settling: float | None = None) -> float:
         steps = self.steps[first:]
@@ -66,6 +80,7 @@ def plan_sweep(
     if settings.max_time.value <= window:
         raise InputError("A step's max_time must be longer than the `window` of [steady].")
     steps: list[Step] = []
+    expected = None
     for item in settings.steps:
         if isinstance(item, Down):
             steps += steps[-2::-1]
@@ -85,7 +100,7 @@ def plan_sweep(
         # Boiling has to die out, or the first steps would lie on the falling branch.
         steps[:0] = [Step(_watts(settings.degas.load, area), "degassing"), Step(0.0, "rest")]
     _within_limits(max(step.watts for step in steps), heater)
-    return Plan(tuple(steps), settings, heater, area, window)
+    return Plan(tuple(steps), settings, heater, area, window, expected)
 
 
 def _search(watts: float, expected: float, finest: float, highest: float) -> list[Step]:

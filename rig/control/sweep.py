@@ -19,6 +19,7 @@ _VERDICTS_IN_A_ROW = 5  # so that a step which has only just passed leaves no do
 _ROWS_TO_REACH = 15  # and as many seconds, before a power that is not reached raises an alarm
 _CONFIRMING_SECONDS = 3.0
 _REMINDING_SECONDS = 30.0
+_MAY_BE_ON = "THE HEATER MAY STILL BE ON: switch it off by hand."
 
 
 class TripError(RuntimeError):
@@ -64,7 +65,7 @@ class Sweep:
         self.cooling = plan.settings.cooling.value
         self.place = 0  # of the present step
         self.step: Step | None = None  # that is being held
-        self.paused = self.by_hand = False
+        self.paused = self.by_hand = self._closed = False
         self.tripped = ""  # the latch
         self.unsettled: list[Step] = []
         self._recorder, self._interlock, self._judge = recorder, interlock, judge
@@ -84,11 +85,18 @@ class Sweep:
         return "Set by hand" if self.by_hand else f"Step {self.place + 1} of {len(self.plan.steps)}"
 
     @property
+    def last_word(self) -> str:
+        """After `close`: how the heater was left."""
+        if self.heater.is_off:
+            return "The heater is off."
+        return _MAY_BE_ON if self._is_supplied else "Turn the heater off."
+
+    @property
     def failure(self) -> str:
         """After `close`: why nobody should go on to another sweep without looking, or ""."""
         failure = self.tripped and f"The sweep was tripped. {self.tripped}"
         if self._is_supplied and not self.heater.is_off:
-            failure += " THE HEATER MAY STILL BE ON: switch it off by hand."
+            failure += f" {_MAY_BE_ON}"
         return failure.strip()
 
     @property
@@ -99,17 +107,18 @@ class Sweep:
     def check(self, now: float, values: Mapping[str, float]) -> None:
         with self._lock:
             self._now, fresh = now, self._interlock.fresh(values)
-            fault = self.heater.follow(now, values)
+            fault = self.heater.follow(now * self._recorder.source.haste, values)
             if not (self.tripped or self.finished) and (why := self._interlock.reason() or fault):
                 self.trip(why)
             if self.tripped or self.finished:
                 self._wind_down()
                 return
-            if fresh:
-                self.heater.beat()
+            if not fresh:  # no step begins or ends unseen
+                return
+            self.heater.beat()
             if self.step:
                 self._hold(self.step)
-            elif fresh and not self.paused:
+            elif not self.paused:
                 self._begin()
 
     def close(self) -> None:
@@ -124,7 +133,7 @@ class Sweep:
                 advice = " Turn the heater off." * (not self._is_supplied)
                 self._say(f"Stopped in step {self.place + 1} of {len(self.plan.steps)}.{advice}")
                 self.step, self._stopped = None, math.nan
-            self._remind_at = 0.0
+            self._remind_at, self._closed = 0.0, True
             self._wind_down()
 
     def trip(self, reason: str) -> str:
@@ -136,6 +145,13 @@ class Sweep:
                 advice = " Turn the heater off now." * (not self._is_supplied)
                 self._recorder.alarms.sound("trip", "Heater tripped", reason + advice)
         return "The heater is being switched off."
+
+    def switch_off(self) -> str:
+        """The operator's own trip. After the last step there is nothing left to trip."""
+        if not self.finished:
+            return self.trip("Switched off by the operator.")
+        self.heater.switch_off("The sweep is over.")
+        return "The sweep is over." + " Turn the heater off." * (not self._is_supplied)
 
     def reset(self) -> str:
         with self._resetting:
@@ -211,8 +227,7 @@ class Sweep:
         )
 
     def _hold(self, step: Step) -> None:
-        self._watch_power(step)
-        if not self.reached or self._now < self._next_verdict:
+        if not self._watch_power(step) or self._now < self._next_verdict:
             return
         self._next_verdict = self._now + self.plan.window / _VERDICTS_PER_WINDOW
         lasted = self._now - self._began
@@ -232,21 +247,23 @@ class Sweep:
         if steady or lasted >= self.plan.settings.max_time.value:
             self._end(step, lasted, verdict.steady)
 
-    def _watch_power(self, step: Step) -> None:
+    def _watch_power(self, step: Step) -> bool:
+        """Whether the step may be judged: its power is held, or an alarm says that it is not."""
         heater, alarms = self.heater, self._recorder.alarms
         if heater.holding:
             self._rows_astray, self._held_at = 0, self._now
             alarms.clear("power", latch=False)
         elif isinstance(heater, HandHeater):
-            return
+            return self.reached
         else:
             self._rows_astray += 1
             if min(self._rows_astray, self._now - self._held_at) < _ROWS_TO_REACH:
-                return
+                return False
             text = f"{heater.measured:.4g} W in place of {step}: the supply may be at a limit."
             alarms.sound("power", "Power not held", text)
         if not self.reached:
             self._began = self._reached = self._now
+        return True
 
     def _end(self, step: Step, lasted: float, steady: bool) -> None:
         if not steady:
@@ -262,7 +279,9 @@ class Sweep:
         self.place += 1
         if self.finished:
             self._stop_heating("The sweep is over.")
-            self._say("The sweep is over." + " Turn the heater off." * (not self._is_supplied))
+            in_vain = ", and no critical flux was met" * (self.plan.crisis is not None)
+            advice = " Turn the heater off." * (not self._is_supplied)
+            self._say(f"The sweep is over{in_vain}.{advice}")
         elif self.step:
             self._begin()
 
@@ -283,6 +302,9 @@ class Sweep:
             if math.isnan(self._stopped):
                 self._stopped = self._now
                 self._say(f"The heater is off{', as the supply confirms' * self._is_supplied}.")
+                if self.tripped and 0 < self.cooling < math.inf and not self._closed:
+                    span = self.cooling / 60
+                    self._say(f"Logging goes on for {span:.3g} min, or until you stop it.")
             if self._now - self._stopped >= (self.cooling if self.tripped else 0.0):
                 self._recorder.stop()
         elif time.monotonic() >= self._remind_at and isinstance(heater, SuppliedHeater):

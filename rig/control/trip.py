@@ -34,7 +34,9 @@ class Interlock:
     def reason(self) -> str:
         """Why the heater may not be on, or ""."""
         for alarm in self._alarms.standing():
-            if alarm.active and alarm.key.split()[0] in _TRIPPING:
+            kind, _, name = alarm.key.partition(" ")
+            # A sensor can go from below its limit to beyond its range within one period.
+            if alarm.active and (kind in _TRIPPING or (kind == "range" and name in self._sensors)):
                 return f"{alarm.title}: {alarm.text}"
         # A little ahead of the guard, which could not name the sensor.
         if self._missing and time.monotonic() - self._last_beat > 0.8 * self._patience:

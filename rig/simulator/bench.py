@@ -22,7 +22,7 @@ from rig.simulator.sensors import Sensors
 from rig.wiring.bench import Wiring
 
 INSTRUMENT_FAULTS = ("unplug", "silence", "slow", "garble", "echo", "stuck")
-FAULTS = (*INSTRUMENT_FAULTS, "open", "short")
+FAULTS = (*INSTRUMENT_FAULTS, "open", "short", "cut")
 HEATER = "heater"
 _FOLLOWING_SECONDS = 0.02
 FASTEST = 10_000.0
@@ -150,10 +150,10 @@ class VirtualBench:
         return self._sensors.true(channel, self.state)
 
     def fault(self, kind: str, target: str | None = None) -> None:
-        """Break ("open") a channel or the "heater", "short" the heater, or upset instruments."""
+        """Break ("open") a channel or the "heater", "short" or "cut" it, or upset instruments."""
         if kind not in FAULTS:
             raise InputError(f"unknown fault '{kind}'. {suggest(kind, FAULTS)}")
-        if kind == "short" or (kind == "open" and target == HEATER and self.circuit):
+        if kind in ("short", "cut") or (kind == "open" and target == HEATER and self.circuit):
             if not self.circuit:
                 raise InputError("only a heater on a supply can fail. Name one under [heater].")
             self.circuit.fault = kind

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from rig.common.errors import InputError, suggest
 from rig.common.units import parse_quantity, split_number
-from rig.simulator.bench import FAULTS, VirtualBench
+from rig.simulator.bench import FAULTS, HEATER, INSTRUMENT_FAULTS, VirtualBench
 
 HELP = """\
 power 150 W     set the heater             gap 2 mm | gap none   move the disc
 speed 20        model seconds per second   settle                skip to the steady state
 unplug | silence | slow | garble | echo [INSTRUMENT]             open CHANNEL
-open heater | short | stuck [SUPPLY]
+open heater | short | cut | stuck [SUPPLY]
 mend [NAME]     end faults                 status | help | quit"""
 _WORDS = ["power", "gap", "speed", "settle", "mend", "status", "help", "quit", *FAULTS]
 
@@ -52,7 +52,8 @@ def obey(bench: VirtualBench, command: str) -> str | None:
             return HELP if word == "help" else None
         case _ if word in FAULTS:
             bench.fault(word, rest or None)
-            return f"fault: {word} {rest or 'every instrument'}"
+            usual = "every instrument" if word in INSTRUMENT_FAULTS else HEATER
+            return f"fault: {word} {rest or usual}"
         case _ if word not in ("status", ""):
             raise InputError(f"unknown command '{word}'. {suggest(word, _WORDS)}")
     return status(bench)

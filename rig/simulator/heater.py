@@ -11,7 +11,7 @@ _SHORT_CIRCUIT = 0.02  # Ω
 
 
 class Circuit:
-    """A supply, its leads and the heater. `fault` is "", "open" or "short"."""
+    """A supply, its leads and the heater. `fault` is "", "open", "short" or "cut"."""
 
     def __init__(self, supply: VirtualSupply, model: ThermalModel, seed: int, noise: float) -> None:
         self.supply, self.fault = supply, ""
@@ -34,11 +34,11 @@ class Circuit:
     def _resistance(self, state: State) -> float:
         drift = self._model.resistance_coefficient * state.superheat
         working = self._model.heater_resistance * (1 + drift)
-        return {"": working, "open": math.inf, "short": _SHORT_CIRCUIT}[self.fault]
+        return {"open": math.inf, "short": _SHORT_CIRCUIT}.get(self.fault, working)
 
     def _terminals(self, state: State) -> tuple[float, float]:
         supply, circuit = self.supply, self._resistance(state) + self._model.lead_resistance
-        if not supply.on:
+        if not supply.on or self.fault == "cut":
             return 0.0, 0.0
         volts, most_amps = supply.held(supply.dialect.volts), supply.held(supply.dialect.amps)
         if volts / circuit > most_amps:

@@ -175,6 +175,8 @@ def _prepare_sweep(bench: Bench, asked: dict[str, str], dry_run: bool) -> Sweepi
     from boilbench.text.sweep import say_plan
 
     sweep = Sweeping(bench, asked)
+    if sweep.plan.doubt:
+        warn(sweep.plan.doubt)
     if dry_run:
         say_plan(sweep.plan, sweep.sensors, supplied=sweep.is_supplied)
     return sweep

@@ -6,6 +6,7 @@ import socketserver
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from boilbench.live import session as session_module
 from boilbench.live import sweeping
 from boilbench.live.findings import Findings
 from boilbench.live.session import Session
+from boilbench.live.terminal import obey
 from reduction import Bench, reduce_run
 from rig import TripError, read_run
 from rig.control import guarded
@@ -163,6 +165,13 @@ def test_the_heater_goes_off_and_stays_off_whatever_fails():
     assert [one for one in outcomes if one.wrong] == []
 
 
+@pytest.mark.parametrize("line", ["off", " OFF!", "heater off", "off now"])
+def test_off_is_understood_as_it_is_typed_in_haste(line):
+    done = []
+    obey(line, SimpleNamespace(actions=["off"], act=done.append))
+    assert done == ["off"]
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
@@ -222,5 +231,5 @@ def test_a_variac_is_turned_as_the_page_says(tab, tmp_path):
             press(tab, "Done")
             expect(tab.locator("#step-remark")).to_have_text("Turn the heater off")
             session.operator.act("set", "P", "0")
-            expect(tab.locator("#summary")).to_be_visible()
+            expect(tab.locator("#summary")).to_contain_text("The heater is off.")
     assert sum(event.kind == "mark" for event in read_run(tmp_path / "run.h5").events) == 2

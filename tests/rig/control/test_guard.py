@@ -23,7 +23,8 @@ class FakeSupply:
             self.calls.append(name)
             if self.unplugged and name != "disconnect":
                 raise LinkError("COM5 is gone.")
-            self.on = {"switch_on": True, "switch_off": False}.get(name, self.on)
+            if name in ("switch_on", "switch_off"):
+                self.on = name == "switch_on"
             return not self.on if name == "is_off" else Measurement(0.0, 0.0, self.on)
 
         return call
@@ -88,3 +89,23 @@ def test_it_keeps_trying_and_leaves_a_watchdog_time_to_act(monkeypatch, watchdog
         assert (reports[1].off, reports[1].trouble) == (False, "COM5 is gone.")
         assert slept[:4] == pauses
         assert "release" not in supply.calls
+
+
+def test_before_it_heats_it_feeds_the_watchdog_and_lets_nobody_else_switch_on(monkeypatch):
+    monkeypatch.setattr(guard_module, "_FEEDING_SECONDS", 0.01)
+    supply, reports = FakeSupply(), []
+    supply.watchdog = True
+    guard = Guard(supply, 600.0, reports.append)
+    thread = threading.Thread(target=guard.run)
+    thread.start()
+    try:
+        wait_for(lambda: supply.calls.count("measure") >= 3)
+        assert reports == []
+        supply.watchdog, supply.on = None, True
+        guard.hear("read")
+        wait_for(lambda: reports and reports[-1].off)
+    finally:
+        guard.hear("end", "The end.")
+        thread.join()
+    assert "switched on from elsewhere" in reports[-1].reason
+    assert (supply.on, "switch_on" in supply.calls) == (False, False)

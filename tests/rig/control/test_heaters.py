@@ -48,7 +48,13 @@ def test_the_measured_power_is_held_and_not_overshot(ohms, gain):
 
 @pytest.mark.parametrize(
     ("ohms", "gain", "words"),
-    [(math.inf, 1, "is open"), (1, 1, "shorted"), (16, 1, "jumped"), (12, 1.2, "max_power")],
+    [
+        (math.inf, 1, "is open"),
+        (1, 1, "shorted"),
+        (16, 1, "jumped"),
+        (12, 1.2, "max_power"),
+        (12, 0, "was cut"),
+    ],
 )
 def test_a_fault_trips_if_it_lasts(monkeypatch, ohms, gain, words):
     load = Load(12)
@@ -59,6 +65,17 @@ def test_a_fault_trips_if_it_lasts(monkeypatch, ohms, gain, words):
     load.ohms, load.gain = ohms, gain
     assert load.run(1) == ""
     assert words in load.run(1)
+
+
+def test_an_output_at_zero_is_a_fault_only_where_power_was_asked_for(monkeypatch):
+    load = Load(12)
+    monkeypatch.setattr(heaters, "time", SimpleNamespace(monotonic=lambda: load.now))
+    for watts in (0.0, 100.0, 0.0, 0.01, 100.0, 0.0):
+        load.heater.aim(watts)
+        assert load.run(8) == ""
+    load.gain = 0
+    load.heater.aim(100.0)
+    assert "was cut" in load.run(4)
 
 
 def test_a_variac_that_was_not_turned_is_not_at_a_close_step():
