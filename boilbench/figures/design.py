@@ -47,11 +47,18 @@ def _history(figure: Figure, design: Design) -> None:
             axes.plot(
                 history["time_s"], scale * history[name], color=colour, ls=dashes, label=title
             )
+        if end == "_C" and np.isfinite(reached := design.values.get("time_to_critical_s", np.nan)):
+            axes.axvline(reached, color="#777777", ls=DASHES[3], label=f"critical, {reached:.0f} s")
         if end == "vapour_above_percent":
             _level(axes, design["limit_percent"], "flammability limit")
-        dress(axes, "Time, s" if end == shown[-1] else "", label)
+        # A fire's products lie decades below its oxygen, and start from nothing.
+        decades = end == "_kg_kg" and len(columns[end]) > 1
+        if decades:
+            peaks = scale * history[columns[end]].max()
+            axes.set_ylim(peaks[peaks > 0].min() / 10, 2 * peaks.max())
+        dress(axes, "Time, s" if end == shown[-1] else "", label, log="y" if decades else "")
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(fontsize=8.5, reverse=True)
+            axes.legend(fontsize=8.5, reverse=True, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _level(axes: Axes, value: float, label: str) -> None:
@@ -72,9 +79,8 @@ def _strip(figure: Figure, design: Design) -> None:
             label=f"fuel at its {name}" if "tilt" in name else name,
         )
     _level(axes, design["critical_flux_W_m2"] / 1e3, "ignition")
-    axes.axvspan(
-        0, design["width_m"], color="#eeeeee", zorder=0, label=f"strip, {design['width_m']:.3g} m"
-    )
+    if width := design["width_m"]:
+        axes.axvspan(0, width, color="#eeeeee", zorder=0, label=f"strip, {width:.3g} m")
     dress(axes, "Distance from the flame, m", "Radiant flux, kW/m²").legend(fontsize=8.5)
 
 

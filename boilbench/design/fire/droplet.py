@@ -196,7 +196,7 @@ def droplet(
 def _add_drop(design: Design, flight: _Flight, radius: float, whose: str) -> None:
     time, (left, kelvin), lifetime = flight.follow(radius)
     other = next(form for form in _FORMS if form != flight.form)
-    estimate, plateau = flight.estimate(radius)
+    estimate, plateau = (math.nan, math.nan) if math.isnan(lifetime) else flight.estimate(radius)
     design.add("lifetime_s", lifetime, f"{whose}lifetime", "s")
     design.add("range_m", lifetime * flight.speed, f"{whose}range", "m")
     design.add("form", flight.form, "form of the transfer")

@@ -128,7 +128,11 @@ def gel(
         faces = {"crust": np.append(_BOILING, after.face), "wall": np.append(_BOILING, after.body)}
         design.tables["history"] = history(np.append(0, drying + after.time), faces)
     else:
-        design.tables["history"] = history(np.array([0, drying]), {"wall": np.full(2, _BOILING)})
+        used = np.linspace(0, 1, 101)  # the share of its heat that the gel has taken goes as √t
+        face = {"wall": np.full_like(used, _BOILING)}
+        design.tables["history"] = history(
+            drying * used**2, face, wet_thickness_m=thickness * (1 - used)
+        )
     return design
 
 

@@ -42,6 +42,11 @@ def test_other_properties(keys, metres):
     )
 
 
+def test_a_drop_that_never_dries_has_no_range_by_the_closed_form_either():
+    design = droplet(radius=1e-4, gas=293.15, vapour_pressure=2300, **SPRAY)
+    assert np.isnan([design["range_m"], design["estimate_m"]]).all()
+
+
 def test_the_spectrum_that_nozzle_writes(cli, tmp_path):
     table = tmp_path / "spectrum.csv"
     nozzle = json.loads(

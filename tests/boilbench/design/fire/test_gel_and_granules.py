@@ -23,6 +23,12 @@ def test_gel_cools_a_wall_which_then_rebounds():
     assert design.warnings == []
 
 
+def test_half_of_the_gel_is_spent_in_a_quarter_of_its_time():
+    history = gel(**WET, **WALL)["history"]
+    left = np.interp(406.5 / 4, history.time_s, history.wet_thickness_m)
+    assert left == pytest.approx(1.5e-3, rel=1e-3)
+
+
 def test_a_boiling_gel_under_its_crust_follows_stefans_solution():
     tight = {"open_area": 0.1, "film": 0.1, "crust_conductivity": 0.25, "shrinkage": 0.8}
     design = gel(**WET, **tight, start=373.1, gas=1173.15, alpha=50)
