@@ -190,7 +190,7 @@ class _Marks:
         if not self._labels:
             yield Series("measured", points, self._style(0, 0))
             return
-        keys = [labels[points.index].cat.codes.to_numpy(int) for labels in self._labels]
+        keys = [np.asarray(labels[points.index].cat.codes, np.intp) for labels in self._labels]
         for rows in sorted(grouped(*keys), key=lambda rows: [key[rows[0]] for key in keys]):
             own, codes = points.iloc[rows], [int(key[rows[0]]) for key in keys]
             names = [

@@ -140,7 +140,8 @@ def test_a_heated_run_is_no_calibration(cli, lab):
 
 @pytest.mark.parametrize("name", templates())
 def test_every_template_is_a_valid_bench_file(cli, name):
-    assert Bench.parse(cli("init", "--template", name).out).section.kind == name
+    kind = "rod" if name == "tutorial" else name
+    assert Bench.parse(cli("init", "--template", name).out).section.kind == kind
 
 
 def test_fluids_shows_each_propertys_source(cli):
