@@ -111,7 +111,7 @@ class DaqmxPort:
         try:
             import nidaqmx.constants
         except ImportError:
-            raise InputError('NI modules need `pip install "boilbench[ni]"`.') from None
+            raise InputError("NI modules need `pip install nidaqmx`.") from None
         self._ni: Any = nidaqmx
         self._device, self._timeout, self._reply = device, timeout, b""
         self._task: Any = None

@@ -26,7 +26,7 @@ class VisaPort:
         try:
             import pyvisa
         except ImportError:
-            raise InputError('a VISA port needs `pip install "boilbench[visa]"`.') from None
+            raise InputError("a VISA port needs `pip install pyvisa pyvisa-py pyusb`.") from None
         self._errors = pyvisa.Error
         # A stream has no end of message but its line end.
         self._is_stream = name.upper().endswith("::SOCKET") or name.upper().startswith("ASRL")

@@ -85,5 +85,5 @@ def test_errors_name_their_cause(task, error, told):
 
 def test_without_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "nidaqmx", None)
-    with pytest.raises(LinkError, match=r"boilbench\[ni]"):
+    with pytest.raises(LinkError, match="pip install nidaqmx"):
         module(0).open()

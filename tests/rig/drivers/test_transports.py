@@ -110,5 +110,8 @@ def test_a_gpib_instrument_is_read_only_after_a_query(monkeypatch):
 
 def test_visa_without_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyvisa", None)
-    with meter_on("GPIB0::1::INSTR") as driver, pytest.raises(LinkError, match=r"boilbench\[visa]"):
+    with (
+        meter_on("GPIB0::1::INSTR") as driver,
+        pytest.raises(LinkError, match="pip install pyvisa"),
+    ):
         driver.open()
