@@ -22,7 +22,28 @@ def thermal_model(bench: Bench) -> ThermalModel:
 
 
 def virtual_bench(bench: Bench, **options: Any) -> VirtualBench:
-    """A `VirtualBench`, with the same keywords, on the model of `bench`."""
+    """Virtual instruments in front of a thermal model of a bench, as `boilbench simulate` serves.
+
+    Parameters
+    ----------
+    bench : its fluid, pool, gap, section and heater shape the model, as far as it gives them.
+    options : the keywords of `rig.VirtualBench`, such as `speed`, `noise` and `seed`.
+
+    Returns
+    -------
+    A `rig.VirtualBench`. Inside its `with` block, `record` can log it.
+
+    Examples
+    --------
+    >>> bench = Bench.parse('''
+    ... instruments.adc = { driver = "dcon", port = "COM3" }
+    ... channels.T1 = { instrument = "adc", input = 0, unit = "degC" }''')
+    >>> with virtual_bench(bench, speed=10) as virtual:
+    ...     virtual.set_power(70.0)
+    ...     truth = virtual.settle()
+    >>> round(truth.q / 1e3)  # kW/m², of 70 W on the default face of 30 mm
+    99
+    """
     virtual = VirtualBench(bench, thermal_model(bench), **options)
     virtual.set_power(fixed_power(bench.section))
     return virtual

@@ -31,9 +31,27 @@ FASTEST = 10_000.0
 class VirtualBench:
     """Serves a bench file's instruments for as long as its `with` block lasts.
 
-    Each port becomes a free loopback socket, or a pseudo-terminal with `pty`; `bench_text` names
-    them. With `keep_ports`, loopback socket:// ports are served as written. `speed` is the model's
-    seconds per real second, and `noise` a multiple of the usual noise.
+    Each port becomes a free loopback socket, which `ports` and `bench_text` name.
+
+    Parameters
+    ----------
+    wiring : the bench file's instruments and channels.
+    model : by default water on a 30 mm face. `boilbench.virtual_bench` takes it from the file.
+    speed : the model's seconds per real second, up to 10 000. At 0 its clock stands still.
+    noise : a multiple of the usual noise.
+    seed : of the noise.
+    keep_ports : serve loopback socket:// ports as they are written.
+    pty : pseudo-terminals in place of sockets. Not on Windows.
+
+    Examples
+    --------
+    >>> wiring = Wiring.parse('''
+    ... instruments.meter = { driver = "modbus", preset = "SDM120", port = "COM4" }
+    ... channels.P = { instrument = "meter", input = "power", unit = "kW" }''')
+    >>> with VirtualBench(wiring) as virtual:
+    ...     virtual.set_power(250.0)
+    ...     virtual.ports["meter"].startswith("socket://127.0.0.1:"), virtual.true_value("P")
+    (True, 0.25)
     """
 
     def __init__(
