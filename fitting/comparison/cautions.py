@@ -13,7 +13,6 @@ from fitting.comparison.superheats import FROM_SATURATION
 from fitting.correlations.correlation import Evidence, Subject
 from fitting.correlations.ranges import SAME_SUBCOOLING
 from fitting.correlations.variables import CHF, SUPERHEAT, SURFACE
-from fitting.regression.copies import originals
 from reduction.points.flags import FLAGS, split_flags
 from reduction.points.subcooling import superheat_and_subcooling
 from rig.common.frames import numbers, words
@@ -43,11 +42,6 @@ def warnings_of_points(points: pd.DataFrame) -> Iterator[str]:
                 f"{variable.key} {variable.requirement()}, but is {wrong[0]:g} at {wrong.size} "
                 "points. Correlations that need it have no value there."
             )
-    if SUPERHEAT.key in points and (copies := (originals(points, [SUPERHEAT.key]) >= 0).sum()):
-        yield (
-            f"{copies} of the {len(points)} points repeat others digit for digit, and count "
-            "double. Remove the copies."
-        )
     widths = numbers(points, "crisis_q_next_W_m2") / numbers(points, CHF.key) - 1
     if (wide := widths[widths > _WIDE_BRACKET]).size:
         yield (

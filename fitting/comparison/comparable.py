@@ -12,16 +12,15 @@ from fitting.correlations.correlation import Correlation
 from fitting.correlations.variables import ALPHA, FLUX, PRESSURE, SUBCOOLING, SUPERHEAT
 from fitting.model.conditions import Conditions
 from fitting.model.names import Names
+from fitting.model.states import faulty_states
 from fitting.regression.selection import meets
+from reduction.points.copies import COPY, about_copies, about_reused_readings, boiling_originals
 from reduction.points.subcooling import superheat_and_subcooling
 from reduction.points.table import point_labels, usable
-from reduction.properties.fluids import canonical_name, fluid_label, saturation, saturation_line
+from reduction.properties.fluids import canonical_name
 from rig.common.arrays import Mask
 from rig.common.errors import InputError
 from rig.common.frames import numbers, words
-from rig.common.wording import counted, first_few
-
-_MOST_LABELS = 6
 
 
 class Comparable:
@@ -35,7 +34,8 @@ class Comparable:
         if not results:
             raise InputError(
                 "The points hold nothing to compare. They need the columns fluid, p_Pa, q_W_m2 "
-                f"and dT_K, but have: {', '.join(map(str, points.columns[:12]))}."
+                "and dT_K, or chf_W_m2 for the last two, but have: "
+                f"{', '.join(map(str, points.columns[:12]))}."
             )
         self.points, self.left_out = usable(points)
         self.warnings: list[str] = []
@@ -52,6 +52,10 @@ class Comparable:
         if (stated := _has_state(self.points)).any():
             self._leave_out(~stated, "no fluid or pressure")
             self._settle_states()
+        original = boiling_originals(self.points)
+        self.warnings += about_copies(self.points, original)
+        self._leave_out(original >= 0, COPY)
+        self.warnings += about_reused_readings(self.points)
 
     def _leave_out(self, rows: Mask, reason: str) -> None:
         if rows.any():
@@ -59,16 +63,11 @@ class Comparable:
             self.points = self.points[~rows]
 
     def _settle_states(self) -> None:
-        for fluid in words(self.points, "fluid").unique():
-            if fault := _without_saturation(self.points, fluid):
-                rows, reason, error = fault
-                if rows.all():
-                    raise error
-                self._leave_out(rows, reason)
-                labels = first_few(self.left_out[reason], _MOST_LABELS)
-                self.warnings.append(
-                    f"Left out {counted(rows.sum(), 'point(s)')} ({labels}): {error}"
-                )
+        kept = np.ones(len(self.points), dtype=bool)
+        for fault in faulty_states(self.points):
+            self._leave_out(fault.rows[kept], fault.reason)
+            self.warnings.append(fault.warning(self.left_out[fault.reason]))
+            kept &= ~fault.rows
         self.points = self.points.assign(fluid=words(self.points, "fluid").map(canonical_name))
         if np.isfinite(subcooling := superheat_and_subcooling(self.points)[1]).any():
             self.points[SUBCOOLING.key] = subcooling
@@ -86,16 +85,3 @@ def _completed(points: pd.DataFrame, candidates: list[Correlation]) -> pd.DataFr
 def _has_state(points: pd.DataFrame) -> Mask:
     named = (words(points, "fluid") != "").to_numpy(bool)
     return np.asarray(named & np.isfinite(numbers(points, PRESSURE.key)))
-
-
-def _without_saturation(points: pd.DataFrame, fluid: str) -> tuple[Mask, str, InputError] | None:
-    """The rows of a fluid that is unknown, or cannot boil at their pressure, with the reason."""
-    rows, reason = (words(points, "fluid") == fluid).to_numpy(bool), f"unknown fluid '{fluid}'"
-    pressure = numbers(points, PRESSURE.key)
-    try:
-        rows = rows & np.isnan(saturation_line(fluid).temperature(pressure))
-        reason = f"a pressure at which {fluid_label(fluid)} cannot boil"
-        saturation(fluid, pressure=pressure[rows])
-    except InputError as error:
-        return rows, reason, error
-    return None

@@ -5,22 +5,31 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from fitting.model.conditions import GAP, Conditions, MissingColumn
+from fitting.model.conditions import (
+    ALPHA,
+    FLUID,
+    FLUX,
+    GAP,
+    HEAT,
+    SUPERHEAT,
+    Conditions,
+    MissingColumn,
+)
 from fitting.model.groups import GROUPS
 from fitting.model.model import Model, define, parse_model
 from fitting.model.names import Names
 from fitting.model.options import FitOptions
 from fitting.model.presets import PRESETS
+from fitting.model.states import faulty_states
 from fitting.model.tree import Column, columns_read, evaluate
-from fitting.regression.copies import measured_columns, originals
 from fitting.regression.selection import Selector
 from fitting.regression.uncertainties import error_sources, side_values
 from fitting.solvers.problem import Observations, on_logarithms
+from reduction.points.copies import COPY, about_copies, about_reused_readings, counters, originals
 from reduction.points.table import point_labels, usable
 from rig.common.arrays import Array, Indices, Mask
 from rig.common.errors import InputError, suggest, warn
 from rig.common.frames import words
-from rig.common.wording import counted, first_few
 
 MOST_LEVELS = 100
 _SAME_MEANING = 0.01
@@ -110,6 +119,7 @@ def _prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
         warn(message)
     sound, flagged = usable(sieve.points)
     sieve.at, sieve.left_out = Conditions(sound), sieve.left_out | flagged
+    faults = _keep_saturated(sieve, model)
     _keep_computable(sieve, model, options)
     if options.constant_per:
         named = words(sieve.points, options.constant_per) != ""
@@ -135,7 +145,7 @@ def _prepare(points: pd.DataFrame, text: str, options: FitOptions) -> Study:
         sample=Observations(values[:, 1:], values[:, 0], level, errors),
         levels=tuple(map(str, levels)),
         left_out=sieve.left_out,
-        warnings=[*selector.warnings, *copies, *_shadowed_groups(model, sieve.at)],
+        warnings=[*selector.warnings, *faults, *copies, *_shadowed_groups(model, sieve.at)],
     )
 
 
@@ -146,6 +156,17 @@ def _parse(text: str, columns: list[str], options: FitOptions) -> Model:
             f"A constant per {options.constant_per} needs a product of powers, written as f(...)."
         )
     return model
+
+
+def _keep_saturated(sieve: _Sieve, model: Model) -> list[str]:
+    """A model without a fluid's properties takes any fluid."""
+    if FLUID not in columns_read(model.sides.values(), Conditions(sieve.points[:0])):
+        return []
+    warnings, before = [], sieve.points.index
+    for fault in faulty_states(sieve.points):
+        sieve.keep(~sieve.points.index.isin(before[fault.rows]), fault.reason)
+        warnings.append(fault.warning(sieve.left_out[fault.reason]))
+    return warnings
 
 
 def _keep_computable(sieve: _Sieve, model: Model, options: FitOptions) -> None:
@@ -178,23 +199,16 @@ def _keep_originals(sieve: _Sieve, model: Model, options: FitOptions) -> list[st
     points = sieve.points
     if points.empty:
         return []
-    measured = measured_columns(points, columns_read([model.response], sieve.at))
+    left_side = columns_read([model.response], sieve.at)
+    measured = [column for column in left_side if column != FLUID]
+    if of_heat := any(column in HEAT for column in left_side):
+        measured = [column for column in (SUPERHEAT, ALPHA) if column in points] or [FLUX]
     used = columns_read(model.sides.values(), sieve.at)
-    # A spreadsheet's running number goes on counting through rows that were pasted twice.
-    offsets = points.select_dtypes("number").sub(points.index, axis=0).nunique()
-    counters = [str(name) for name, count in offsets.items() if count == 1 and name not in used]
-    original = originals(points, measured, labels=[options.runs or "run", *counters])
-    copies = np.flatnonzero(original >= 0)
-    if not len(copies):
-        return []
-    labels = [sieve.labels[position] for position in points.index]
-    named = [(labels[row], labels[original[row]]) for row in copies]
-    pairs = [copy if copy == first else f"{copy} (as {first})" for copy, first in named]
-    sieve.keep(original < 0, "a copy of another point")
-    return [
-        f"{counted(len(copies), 'copied point(s)')} left out, so that each measurement counts "
-        f"once: {first_few(pairs, 2)}. Check whether a file or a run was given twice."
-    ]
+    labels = [options.runs or "run", *(name for name in counters(points) if name not in used)]
+    original = originals(points, measured, labels)
+    sieve.keep(original < 0, COPY)
+    reused = about_reused_readings(sieve.points) if of_heat else ()
+    return [*about_copies(points, original), *reused]
 
 
 def _errors(sieve: _Sieve, model: Model, options: FitOptions) -> Array | None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from reduction.features.curve import combined, median, over_saturation, require_curve_columns
 from reduction.features.labels import label_points
+from reduction.features.mixtures import warn_of_mixed_surface
 from reduction.features.power_laws import fit_power_laws, merged, pooled_scatter, spread
 from reduction.features.results import (
     CONVECTION,
@@ -16,7 +17,8 @@ from reduction.features.results import (
     ConfinementOnset,
     Enhancement,
 )
-from reduction.features.splitting import gaps, split_curves, stated_conditions, warn_of_mixtures
+from reduction.features.splitting import gaps, split_curves, stated_conditions
+from reduction.points.copies import about_copies, boiling_originals
 from reduction.points.table import usable
 from reduction.properties.fluids import canonical_name, capillary_length, saturation
 from rig.common.arrays import Array
@@ -191,7 +193,10 @@ def _series(points: pd.DataFrame) -> list[_Series]:
     require_curve_columns(points)
     if "dT_K" not in points:
         raise InputError("Comparing curves needs their superheat, dT_K.")
-    points = points.reset_index(drop=True)
+    original = boiling_originals(points := points.reset_index(drop=True))
+    for message in about_copies(points, original):
+        warn(message)
+    points = points[original < 0].reset_index(drop=True)
     pressure = numbers(points, "p_Pa").copy()
     curves = split_curves(points)
     for rows in curves:
@@ -208,7 +213,7 @@ def _series(points: pd.DataFrame) -> list[_Series]:
     )
     groups = grouped(surface, fluid, level, gap)
     for rows in groups:
-        warn_of_mixtures(points.iloc[rows], surface.iloc[rows[0]] or "the table", runs=False)
+        warn_of_mixed_surface(points.iloc[rows], surface.iloc[rows[0]] or "the table")
     return [
         _Series(
             *(surface.iloc[rows[0]], fluid.iloc[rows[0]], int(level[rows[0]]), int(gap[rows[0]])),

@@ -1,19 +1,15 @@
 """Splitting a points table into curves."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from reduction.points.labels import IDENTIFIER
 from reduction.points.subcooling import superheat_and_subcooling
 from rig.common.arrays import Array, Indices
-from rig.common.errors import warn
 from rig.common.frames import clusters, grouped, numbers, words
 
 _SAME_VALUE, _SAME_PRESSURE_IN_A_RUN = 0.03, 0.15
-_WORTH_A_WARNING = 0.1  # the spread of a condition within one curve
-_FEWEST_FOR_A_CURVE = 3
+FEWEST_FOR_A_CURVE = 3
 _WORDED_CONDITIONS = ("material", "section")
 # What is added to each before values are compared as ratios, so that 3 % is 3 K or 3 degrees.
 NUMERIC_CONDITIONS = {
@@ -21,8 +17,7 @@ NUMERIC_CONDITIONS = {
     **dict.fromkeys(["heater_size_m", "roughness_m", "thickness_m", "porosity"], 0.0),
     "pore_diameter_m": 0.0,
 }
-_SAMPLE = re.compile("sample|specimen|material", re.IGNORECASE)
-_COMPARED = NUMERIC_CONDITIONS | {"p_Pa": 0.0}
+COMPARED = NUMERIC_CONDITIONS | {"p_Pa": 0.0}
 
 
 def gaps(points: pd.DataFrame) -> Array:
@@ -43,12 +38,12 @@ def split_curves(points: pd.DataFrame) -> list[Indices]:
     Runs of only a point or two, as when each step has its own file, are joined in table order.
     """
     run = words(points, "run")
-    short = run.map(run.value_counts()) < _FEWEST_FOR_A_CURVE
+    short = run.map(run.value_counts()) < FEWEST_FOR_A_CURVE
     worded = [n for n in ("surface", "fluid", *_WORDED_CONDITIONS, *telling(points)) if n in points]
     gap = clusters(gaps(points), _SAME_VALUE)
     curves = grouped(run.mask(short, ""), gap, *(words(points, name) for name in worded))
-    for name in (name for name in _COMPARED if name in points):
-        values = numbers(points, name) + _COMPARED[name]
+    for name in (name for name in COMPARED if name in points):
+        values = numbers(points, name) + COMPARED[name]
         curves = [rows[part] for rows in curves for part in _levels(values[rows], name)]
     return curves
 
@@ -58,7 +53,7 @@ def _levels(values: Array, name: str) -> list[Indices]:
     if not (np.isfinite(values) & (values > np.fmin.reduce(values) * (1 + _SAME_VALUE))).any():
         return [np.arange(len(values))]
     parts = grouped(clusters(values, _SAME_VALUE))
-    if all(len(p) >= _FEWEST_FOR_A_CURVE and _spread(values[p]) < _SAME_VALUE for p in parts):
+    if all(len(p) >= FEWEST_FOR_A_CURVE and ratio_spread(values[p]) < _SAME_VALUE for p in parts):
         return parts
     parts = grouped(clusters(values, _SAME_PRESSURE_IN_A_RUN))
     # In a closed vessel the pressure may rise with every step, and a cold pool warms up.
@@ -66,30 +61,9 @@ def _levels(values: Array, name: str) -> list[Indices]:
     return [np.arange(len(values))] if wanders else parts
 
 
-def _spread(values: Array) -> float:
+def ratio_spread(values: Array) -> float:
     known = values[values > 0]
     return float(known.max() / known.min() - 1) if len(known) else 0.0
-
-
-def warn_of_mixtures(table: pd.DataFrame, name: str, *, runs: bool = True) -> None:
-    """Say where rows that are taken as one curve differ in a condition, or in their `runs`."""
-    for column, added in _COMPARED.items():
-        values = numbers(table, column)
-        if _spread(values + added) > _WORTH_A_WARNING:
-            warn(
-                f"In {name}, {column} goes from {np.nanmin(values):.4g} to {np.nanmax(values):.4g},"
-                " and the rows are taken as one curve. If they are several, tell them apart in a "
-                f"column `{'curve' if runs else 'surface'}`."
-            )
-    for column in (str(h) for h in table if _SAMPLE.match(str(h))) if not runs else ():
-        if words(table, column).nunique() > 1 and words(table, column).duplicated().any():
-            warn(f"In {name}, several of `{column}` are taken as one. Name each in `surface`.")
-    sizes = words(table, "run").value_counts()
-    if runs and len(sizes) > 1 and sizes.max() > 1:
-        warn(
-            f"The runs {name} have under {_FEWEST_FOR_A_CURVE} points each, and are taken as the "
-            "steps of one curve. `--by run` keeps them apart."
-        )
 
 
 def labelled(table: pd.DataFrame, header: str) -> "pd.Series[str]":

@@ -13,7 +13,7 @@ import pandas as pd
 from reduction.features.splitting import NUMERIC_CONDITIONS, labelled, telling
 from reduction.points.headers import standard_column
 from reduction.points.labels import IDENTIFIER, read_with_labels
-from reduction.points.table import join_points, read_points
+from reduction.points.table import COLUMNS, join_points, read_points
 from rig.common.constants import ZERO_CELSIUS
 from rig.common.errors import InputError, suggest
 from rig.common.frames import words
@@ -107,6 +107,9 @@ def _translated(table: Table, columns: CurveColumns, path: Path) -> pd.DataFrame
     if names := [header for header in table.frame.columns if IDENTIFIER.fullmatch(header)]:
         points = points.assign(**{name: table.frame[name] for name in names})
         points["run"] = labelled(table.frame, names[0])
+    # Under whatever name, one of these may tell curves apart.
+    others = [h for h in table.frame.columns if h not in points and h.casefold() not in COLUMNS]
+    points = points.join(table.frame[[h for h in others if table.frame[h].duplicated().any()]])
     return points.assign(flags="simulated") if table.simulated else points
 
 

@@ -12,6 +12,7 @@ from reduction.features.curve import (
 )
 from reduction.features.hysteresis import find_hysteresis
 from reduction.features.labels import CurveLabels, Leg, read_curve, stated_branches
+from reduction.features.mixtures import warn_of_mixed_curve
 from reduction.features.onset import NEVER_FALLS, describe_onset
 from reduction.features.power_laws import fit_power_laws
 from reduction.features.results import (
@@ -28,7 +29,6 @@ from reduction.features.splitting import (
     split_curves,
     stated_conditions,
     telling,
-    warn_of_mixtures,
 )
 from rig.common.frames import numbers, words
 
@@ -65,7 +65,7 @@ def curve_features(points: pd.DataFrame) -> list[CurveFeatures]:
     for number, rows in enumerate(split_curves(points), 1):
         curve = Curve.of(points.iloc[rows])
         name = curve_name(curve.table, identifiers) or f"curve {number}"
-        warn_of_mixtures(curve.table, name)
+        warn_of_mixed_curve(curve.table, name)
         found.append(_features(curve, name))
     return found
 

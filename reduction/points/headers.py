@@ -21,8 +21,10 @@ _UNITS = {
     "m": "m",
     "deg": "degree",
 }
-# These have no prefix, so that capitals cannot turn milli into mega.
-_IN_ANY_CASE = {ending.casefold(): unit for ending, unit in _UNITS.items()}
+# None has an m for a prefix, which capitals would turn from milli into mega.
+_IN_ANY_CASE = {ending.casefold(): unit for ending, unit in _UNITS.items()} | {
+    unit.casefold().replace("/", "_"): unit for unit in ("kPa", "W/cm2", "kW/m2")
+}
 _STANDARD_NAME = re.compile(rf"(.+?)(?:_({'|'.join(_UNITS)}))?")
 QUANTITIES = (
     *("q_W_m2", "dT_K", "alpha_W_m2K", "chf_W_m2", "T_wall_C", "dT_sat_K", "subcooling_K"),
@@ -33,6 +35,16 @@ QUANTITIES = (
     *("fibre_diameter_m", "fibre_length_m", "k_eff_W_mK", "k_solid_W_mK"),
 )
 _OTHER_MEANINGS = ("q", "p", "dT", "alpha", "T_wall", "T_sat", "T_liquid")
+# Looked for where no header has the symbol itself.
+_IN_WORDS = {
+    "q": ("heat_flux",),
+    "dT": ("superheat", "wall_superheat"),
+    "alpha": ("htc", "heat_transfer_coefficient"),
+    "chf": ("q_chf", "critical_heat_flux"),
+    "p": ("pressure",),
+    "inclination": ("tilt", "inclination_angle"),
+    "subcooling": ("dT_sub",),
+}
 _SYMBOLS = {"dT": r"(?:d|Δ|delta[_ ]?)T", "alpha": "(?:alpha|α)"}
 
 
@@ -59,8 +71,23 @@ def column_in_unit(
     table: pd.DataFrame, stem: str, unit: str, source: str
 ) -> pd.Series[float] | None:
     """The quantity `stem` in `unit`, whatever unit its header states. Bare angles are degrees."""
+    for spelling in (stem, *_IN_WORDS.get(stem, ())):
+        found = _columns_named(table, spelling, stem, unit, source)
+        if not (columns := list(found.values())):
+            continue
+        if not any(
+            ((other - columns[0]).abs() > 0.02 * columns[0].abs()).any() for other in columns
+        ):
+            return columns[0]
+        raise InputError(f"{source}: {' and '.join(found)} both give {stem}, and they differ.")
+    return None
+
+
+def _columns_named(
+    table: pd.DataFrame, spelling: str, stem: str, unit: str, source: str
+) -> dict[str, pd.Series[float]]:
     name = f"{stem} in {unit}" if unit else stem
-    spelled = "[_ ]".join(_SYMBOLS.get(word, re.escape(word)) for word in stem.split("_"))
+    spelled = "[_ ]".join(_SYMBOLS.get(word, re.escape(word)) for word in spelling.split("_"))
     pattern = re.compile(rf"{spelled}(?:[\s,_]*[(\[](.*)[)\]]|[\s,_]+(.*))?", re.IGNORECASE)
     found: dict[str, pd.Series[float]] = {}
     for header in table:
@@ -74,10 +101,7 @@ def column_in_unit(
             found[match[0]] = table[header] * change.scale + change.offset * (unit != "K")
         elif _is_worth_telling(stem, unit, stated, bracketed=bool(match[1])):
             warn(f"{source}: '{header}' {problem}, so it is not taken as {name}.")
-    columns = list(found.values())
-    if any(((other - columns[0]).abs() > 0.02 * columns[0].abs()).any() for other in columns[1:]):
-        raise InputError(f"{source}: {' and '.join(found)} both give {name}, and they differ.")
-    return columns[0] if columns else None
+    return found
 
 
 def _is_of_kind(stated: str, unit: str) -> bool:

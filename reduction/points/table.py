@@ -96,7 +96,9 @@ def read_points(
         tables = [t if "run" in t else t.assign(run=path.stem) for path, t in named]
     points = join_points(tables)
     if {"run", "point"} <= set(points) and (twice := int(points.duplicated().sum())):
-        warn(f"{twice} points stand twice in the tables given. Only a fit counts them once.")
+        warn(
+            f"{twice} points stand twice in the tables given. Fits and comparisons count them once."
+        )
     return points
 
 
@@ -171,14 +173,17 @@ def write_points(points: pd.DataFrame, path: str | Path, *, force: bool = False)
 
 def point_labels(points: pd.DataFrame) -> list[str]:
     """How each row is named to the user: "run #point", or else its row in the table."""
+    rows = [f"row {index + 1}" if isinstance(index, int) else str(index) for index in points.index]
     if not {"run", "point"} <= set(points):
-        return [
-            f"row {index + 1}" if isinstance(index, int) else str(index) for index in points.index
-        ]
-    return [
-        f"{run} #{point:.0f}" if isinstance(point, float) else f"{run} #{point}"
-        for run, point in zip(points["run"], points["point"], strict=True)
-    ]
+        return rows
+    named = zip(rows, points["run"], points["point"], strict=True)
+    return [_label(row, run, point) for row, run, point in named]
+
+
+def _label(row: str, run: object, point: object) -> str:
+    if isinstance(point, float):
+        return f"{run}, {row}" if np.isnan(point) else f"{run} #{point:.0f}"
+    return f"{run} #{point}"
 
 
 def is_simulated(points: pd.DataFrame) -> bool:

@@ -23,7 +23,9 @@ _SMALLEST_CREDIBLE_ALPHA = 60  # W/(m² K): less than free convection gives in a
 _OFF_THE_LINE = 3.0  # K
 _ALPHA_MISMATCH = 0.02  # leaves room for rounding
 _HEAT = ["q_W_m2", "dT_K", "alpha_W_m2K"]
-_OF_BOILING = re.compile(r"fluid$|(q|dT|ΔT|alpha|α|chf)[\s,_(\[]", re.IGNORECASE)
+_OF_BOILING = re.compile(
+    r"fluid$|(q|dT|ΔT|alpha|α|chf|(critical.)?heat.flux|(wall.)?superheat)[\s,_(\[]", re.IGNORECASE
+)
 
 
 def completed(points: pd.DataFrame, path: Path) -> pd.DataFrame:

@@ -66,7 +66,7 @@ def test_each_fluid_of_a_mixed_table_gets_its_own_properties():
             "alpha_W_m2K": 4_908.0,
         }
     )
-    found = compare(joined(made_up(), propane, made_up()))
+    found = compare(joined(made_up(), propane, made_up(0.012)))
     novikov = score_of(found, "novikov")
     assert (novikov.inside.n, novikov.no_value) == (1, 8)
     assert novikov.inside.mape_percent < 0.1

@@ -147,6 +147,18 @@ def test_a_column_that_cannot_be_read_is_named(column, problem):
         compare(boiling(**column), [load_correlation("cooper")])
 
 
+def test_copied_points_count_once(ranked):
+    found = ranked(pd.concat([boiling(run="a"), boiling(run="b")]))
+    assert (found["n"], found["csf"][0]["runs"]) == (4, 1)
+    assert "4 copied points left out" in found["err"]
+
+
+def test_boilinglabs_critical_fluxes_are_read_as_published(cli, shared):
+    table = shared / "data/boilinglab/processed_hysteresis_data.csv"
+    found = cli("compare", table, "--set", "fluid=Water", "--where", "surface = Flat Cu", "--json")
+    assert json.loads(found.out)["n"] == 10
+
+
 def test_rows_of_an_unknown_fluid_or_an_impossible_pressure_are_left_out_by_name(ranked):
     found = ranked(boiling(fluid=["Water", "Watr", "Watr", "Water"], p_Pa=[101_325] * 3 + [101.3]))
     assert found["left_out"] == {
@@ -169,7 +181,7 @@ def test_onset_and_film_boiling_are_ranked_on_their_own_points(ranked):
     ("points", "options", "warning"),
     [
         (crisis(crisis_q_next_W_m2=1.44e6), [], "up to 30 % higher"),
-        (pd.concat([boiling(run="a"), boiling(run="b")]), [], "4 of the 8 points repeat"),
+        (pd.concat([boiling(), boiling(gap_m=2e-3)]), [], "the flux and superheat of others"),
         (boiling(), ["--set", "fluid=Ethanol"], "fills only empty cells"),
     ],
 )

@@ -74,6 +74,26 @@ def test_copies_are_seen_in_other_shapes(copy):
     assert fit(pd.concat([table, copy(table)]), MODEL).n == len(table)
 
 
+def test_readings_pasted_under_another_gap_are_named(points):
+    pasted = points[:6].assign(run="pasted", point=np.nan, gap_m=0.002)
+    found = fit(pd.concat([points, pasted]), "confined")
+    assert found.n == 222
+    assert "6 points have the flux and superheat of others" in said(found)
+    assert "pasted, row 217 (as simulated-A-20kPa-1mm #1)" in said(found)
+
+
+def test_rows_without_a_saturated_state_are_left_out_by_name(points):
+    spoilt = points.copy()
+    spoilt.loc[0, "fluid"], spoilt.loc[1, "p_Pa"] = "Watr", 20.0
+    found = fit(spoilt, "confined")
+    assert found.left_out == {
+        "unknown fluid 'Watr'": ["simulated-A-20kPa-1mm #1"],
+        "a pressure at which Water cannot boil": ["simulated-A-20kPa-1mm #2"],
+    }
+    assert "Did you mean 'Water'" in said(found)
+    assert fit(spoilt, "alpha = C q^n").n == 216
+
+
 def test_rows_pasted_twice_are_seen_beside_a_running_number():
     table = pd.concat([powers(20), powers(20)[5:9]]).assign(No=range(1, 25))
     assert fit(table, "y = f(u, v)").n == 20

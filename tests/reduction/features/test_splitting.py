@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ def written(tmp_path, *changes, base=CURVE):
         ("Specimen", ("a", "b")),
         ("p_Pa", (61.6e3, 68.1e3)),
         ("inclination (deg)", (0, 90)),
+        ("tilt", (0, 90)),
         ("subcooling_K", (0, 10)),
         ("thickness_mm", (1, 1.1)),
     ],
@@ -101,3 +103,40 @@ def test_surfaces_at_different_tilts_are_not_compared_silently():
 def test_a_typed_saturation_temperature_must_fit_the_pressure(tmp_path):
     with pytest.warns(DataWarning, match="T_sat_C is up to 13.4 K from"):  # it boils at 86.6 °C
         read_points(written(tmp_path, {"T_sat_C": 100.0}))
+
+
+@pytest.mark.parametrize("by_flux", [False, True], ids=["in blocks", "sorted by flux"])
+@pytest.mark.parametrize("flux", ["q_W_m2", "Flux (W/m2)"])
+def test_a_column_of_any_name_that_holds_several_curves_is_named(tmp_path, flux, by_flux):
+    table = pd.concat([CURVE.assign(Дослід=1), CURVE.assign(Дослід=2, dT_K=1.2 * CURVE.dT_K)])
+    table = table.sort_values("q_W_m2", kind="stable") if by_flux else table
+    path = written(tmp_path, {}, base=table.rename(columns={"q_W_m2": flux}))
+    with pytest.warns(DataWarning, match='give --by "Дослід"'):
+        curve_features(read_curves([path]))
+
+
+def test_branches_ranges_and_the_weather_are_not_taken_for_curves():
+    loop = pd.concat([CURVE, CURVE[::-1]]).assign(
+        way=["rising"] * 6 + ["falling"] * 6,
+        dial=[300] * 3 + [600] * 6 + [300] * 3,
+        room_C=[21, 21, 22, 21, 22, 22, 21, 21, 22, 22, 22, 21],
+    )
+    with warnings.catch_warnings(action="error"):
+        assert len(curve_features(loop)) == len(curve_features(CURVE.assign(dial=Q > 2e5))) == 1
+
+
+def test_a_copied_run_does_not_narrow_a_ratio():
+    rough = CURVE.assign(dT_K=CURVE.dT_K * np.random.default_rng(0).normal(1, 0.02, 6))
+    parts = [CURVE.assign(surface="plain", run="a"), rough.assign(surface="felt", run="b")]
+    with pytest.warns(DataWarning, match="6 copied points left out"):
+        (twice,) = enhancement(pd.concat([*parts, parts[1].assign(run="c")]), "plain")
+    assert twice.u_mean_ratio == enhancement(pd.concat(parts), "plain")[0].u_mean_ratio
+
+
+def test_quantities_may_be_named_in_words(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text(
+        "pressure_kpa,q_chf_W_cm2,Heat flux (kW/m2),wall_superheat_C,tilt\n61,90,50,8,30\n"
+    )
+    expected = {"p_Pa": 61e3, "chf_W_m2": 9e5, "q_W_m2": 5e4, "dT_K": 8, "inclination_deg": 30}
+    assert read_points(path).iloc[0][list(expected)].to_dict() == pytest.approx(expected)

@@ -1,14 +1,19 @@
 """Points that stand in a table twice, as against replicates that agree once rounded."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from fitting.model.conditions import ALPHA, FLUID, FLUX, HEAT, SUPERHEAT
+from reduction.points.table import point_labels
 from rig.common.arrays import Array, Indices
 from rig.common.frames import numbers, words
+from rig.common.wording import counted, first_few
 
+COPY = "a copy of another point"
+_FLUX, _SUPERHEAT = "q_W_m2", "dT_K"
+_FEWEST_REUSED = 3
+_EMPTY_MEANS_NONE = ("gap_m", "thickness_m")  # an open pool, a plain surface
 # Rows are copies where replicates would agree so well less often than this.
 _CHANCE = 1e-3
 _SCATTER_OF_REPLICATES = 0.02
@@ -49,18 +54,62 @@ def originals(
     return found
 
 
+def counters(points: pd.DataFrame) -> list[str]:
+    """A spreadsheet's running number goes on counting through rows that were pasted twice."""
+    if not pd.api.types.is_integer_dtype(points.index):
+        return []
+    offsets = points.select_dtypes("number").sub(points.index, axis=0).nunique()
+    return [str(name) for name, count in offsets.items() if count == 1]
+
+
+def boiling_originals(points: pd.DataFrame) -> Indices:
+    """`originals` among the boiling points of each surface."""
+    if _SUPERHEAT not in points or points.empty:
+        return np.full(len(points), -1)
+    surfaces = pd.factorize(words(points, "surface"))[0]
+    return originals(points.assign(surface=surfaces), [_SUPERHEAT], counters(points))
+
+
+def about_copies(points: pd.DataFrame, original: Indices) -> Iterator[str]:
+    if (original >= 0).any():
+        yield (
+            f"{counted(int((original >= 0).sum()), 'copied point(s)')} left out, so that each "
+            f"measurement counts once: {_pairs(points, original)}. Check whether a file or a run "
+            "was given twice."
+        )
+
+
+def about_reused_readings(points: pd.DataFrame) -> Iterator[str]:
+    """Rows that are no copies, but have the flux and superheat of others. Neither can be chosen."""
+    if not {_FLUX, _SUPERHEAT} <= set(points):
+        return
+    original = originals(points[[_FLUX, _SUPERHEAT]], [_SUPERHEAT])
+    if (count := int((original >= 0).sum())) >= _FEWEST_REUSED:
+        yield (
+            f"{count} points have the flux and superheat of others digit for digit, though other "
+            f"columns differ: {_pairs(points, original)}. All are used. Check whether readings "
+            "were pasted under the wrong conditions."
+        )
+
+
+def _pairs(points: pd.DataFrame, original: Indices) -> str:
+    labels = point_labels(points)
+    named = [(labels[row], labels[original[row]]) for row in np.flatnonzero(original >= 0)]
+    return first_few([one if one == first else f"{one} (as {first})" for one, first in named], 2)
+
+
 def _keys(points: pd.DataFrame, measured: Sequence[str], labels: Collection[str]) -> Indices:
     """Rows that agree share a number. A column with holes is passed over: a copy may lack it."""
     numeric = [str(name) for name in points.select_dtypes("number") if name not in labels]
     columns = {name: numbers(points, name) for name in (*numeric, *measured)}
-    if FLUX in columns and SUPERHEAT in columns:
-        columns.pop(ALPHA, None)  # one table may round it, and another have it filled in
+    if _FLUX in columns and _SUPERHEAT in columns:
+        columns.pop("alpha_W_m2K", None)  # one table may round it, and another have it filled in
     agreeing = {
         name: _rounded(values)
         for name, values in columns.items()
-        if name in measured or not np.isnan(values).any()
+        if name in (*measured, *_EMPTY_MEANS_NONE) or not np.isnan(values).any()
     }
-    texts = {name: words(points, name).to_numpy() for name in (FLUID, "branch")}
+    texts = {name: words(points, name).to_numpy() for name in ("fluid", "branch")}
     table = pd.DataFrame(agreeing | {name: cells for name, cells in texts.items() if all(cells)})
     return np.asarray(table.groupby(list(table), sort=False, dropna=False).ngroup())
 
@@ -98,10 +147,3 @@ def _stretches(key: Indices, first: Indices) -> list[list[int]]:
             back = row - int(first[row])
             found.append([row])
     return found
-
-
-def measured_columns(points: pd.DataFrame, left_side: Collection[str]) -> list[str]:
-    """The columns that hold what was measured, given those that a model's left side reads."""
-    if any(column in HEAT for column in left_side):
-        return [c for c in (SUPERHEAT, ALPHA) if c in points] or [FLUX]
-    return [column for column in left_side if column != FLUID]

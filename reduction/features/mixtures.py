@@ -1,0 +1,79 @@
+"""Rows that are taken as one curve, though they may be several."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from reduction.features.splitting import COMPARED, FEWEST_FOR_A_CURVE, ratio_spread
+from reduction.points.table import COLUMNS
+from rig.common.arrays import Array, Indices
+from rig.common.errors import warn
+from rig.common.frames import numbers, words
+
+_WORTH_A_WARNING = 0.1  # the spread of a condition within one curve
+_SAMPLE = re.compile("sample|specimen|material", re.IGNORECASE)
+_NO_CONDITIONS = {*COLUMNS, *COMPARED, "band", "budget", "corrections", "logged_in"}
+_MOST_HIDDEN_CURVES = 30
+
+
+def warn_of_mixed_curve(table: pd.DataFrame, name: str) -> None:
+    _warn_of_conditions(table, name, "curve")
+    sizes = words(table, "run").value_counts()
+    if len(sizes) > 1 and sizes.max() > 1:
+        warn(
+            f"The runs {name} have under {FEWEST_FOR_A_CURVE} points each, and are taken as the "
+            "steps of one curve. `--by run` keeps them apart."
+        )
+    elif column := _hidden_identifier(table):
+        warn(
+            f"In {name}, each value of '{column}' goes through the same fluxes, and the rows are "
+            f'taken as one curve. If they are several, give --by "{column}".'
+        )
+
+
+def warn_of_mixed_surface(table: pd.DataFrame, name: str) -> None:
+    _warn_of_conditions(table, name, "surface")
+    for column in (str(header) for header in table if _SAMPLE.match(str(header))):
+        if words(table, column).nunique() > 1 and words(table, column).duplicated().any():
+            warn(f"In {name}, several of `{column}` are taken as one. Name each in `surface`.")
+
+
+def _warn_of_conditions(table: pd.DataFrame, name: str, label: str) -> None:
+    for column, added in COMPARED.items():
+        values = numbers(table, column)
+        if ratio_spread(values + added) > _WORTH_A_WARNING:
+            warn(
+                f"In {name}, {column} goes from {np.nanmin(values):.4g} to {np.nanmax(values):.4g},"
+                " and the rows are taken as one curve. If they are several, tell them apart in a "
+                f"column `{label}`."
+            )
+
+
+def _hidden_identifier(table: pd.DataFrame) -> str:
+    """A column, under whatever name, each of whose values holds a curve of its own."""
+    q = numbers(table, "q_W_m2")
+    known = np.isfinite(q)
+    if known.sum() < 2 * FEWEST_FOR_A_CURVE:
+        return ""
+    for header in table:
+        if header not in _NO_CONDITIONS and not str(header).startswith("u_"):
+            level = pd.factorize(table[header].to_numpy()[known])[0]
+            if level.min() >= 0 and _are_curves(q[known], level):
+                return str(header)
+    return ""
+
+
+def _are_curves(q: Array, level: Indices) -> bool:
+    """Unlike two branches, curves go the same way; unlike two regimes, over the same fluxes."""
+    sizes = np.bincount(level)
+    if not 1 < len(sizes) <= _MOST_HIDDEN_CURVES or sizes.min() < FEWEST_FOR_A_CURVE:
+        return False
+    in_blocks = np.count_nonzero(np.diff(level)) == len(sizes) - 1
+    # In a table sorted by flux they take turns, which a room's temperature does not.
+    by_turns = np.mean(np.diff(level) != 0) > 0.9
+    parts = [q[level == each] for each in range(len(sizes))]
+    rising = sum(part[0] < part.max() for part in parts)
+    shared = min(part.max() for part in parts) - max(part.min() for part in parts)
+    one_way = rising > 1 or len(parts) - rising > 1
+    return bool((in_blocks or by_turns) and one_way and shared > min(map(np.ptp, parts)) / 2)
