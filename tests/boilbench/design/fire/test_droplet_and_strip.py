@@ -33,6 +33,12 @@ def test_the_sound_form_counts_conduction_once():
     assert (book["form"], sound["form"]) == ("book", "sound")
 
 
+@pytest.mark.parametrize(("radius", "gain"), [(1e-4, 1.35), (1e-3, 1.11)])
+def test_the_sound_form_flies_further(radius, gain):
+    book, sound = (droplet(radius=radius, gas=1273, **SPRAY, form=f) for f in ("book", "sound"))
+    assert sound["range_m"] / book["range_m"] == pytest.approx(gain, abs=0.006)
+
+
 @pytest.mark.parametrize(
     ("keys", "metres"), [({"viscosity": 8.6e-5}, 68), ({"salt_molar_mass": 0.224}, 45.8)]
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from boilbench.design import coating, room, screen
-from rig import InputError
+from rig import DataWarning, InputError
 from rig.tables import write_table
 
 ROOM = {"length": 10, "width": 6, "height": 4, "wall_loss": 20, "emissivity": 1, "duration": 1000}
@@ -93,12 +93,17 @@ def test_a_short_flash_in_a_long_table_is_not_stepped_over(tmp_path):
     [
         ("time_s,A\n0,1\n1,2\n", "one column of temperature"),
         ("time_s,A (K),B (K)\n0,1,1\n1,2,2\n", "the word gas"),
-        ("time_s,T (K)\n0,\n1,300\n2,400\n", "first row"),
     ],
 )
 def test_a_table_that_is_no_gas_is_refused(tmp_path, text, message):
     (tmp_path / "gas.csv").write_text(text)
     with pytest.raises(InputError, match=message):
+        coating(gas=tmp_path / "gas.csv", alpha=8, duration=1, **PLATE)
+
+
+def test_a_gas_without_its_first_temperature_is_refused(tmp_path):
+    (tmp_path / "gas.csv").write_text("time_s,T (K)\n0,\n1,300\n2,400\n")
+    with pytest.warns(DataWarning, match="missing"), pytest.raises(InputError, match="first row"):
         coating(gas=tmp_path / "gas.csv", alpha=8, duration=1, **PLATE)
 
 
