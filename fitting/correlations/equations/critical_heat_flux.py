@@ -144,7 +144,7 @@ def borishanskii_chf(fluid: Saturation) -> Array:
 @CORRELATIONS.add(
     "Yagov, dry spots",
     status=Evidence.INFERRED,
-    evidence="Two sources agree on qh. ql and f rest on a copy of the review alone, and the "
+    evidence="Two sources agree on qh. ql and f rest on the review alone, and the "
     "exponent 81/55 is taken from the dimensions.",
 )
 def yagov_chf(fluid: Saturation) -> Array:

@@ -36,7 +36,7 @@ CORRELATIONS = Entries(
     cautions=(_STRATIFIED,),
     sections=("rod", "plate"),
     status=Evidence.AS_PRINTED,
-    evidence="As a copy of that review has it, with no second source.",
+    evidence="It rests on that review alone.",
 )
 
 

@@ -49,7 +49,7 @@ def dimpled(Re_film: Array, Re_rel: Array, L_over_l: Array) -> Array:
     References
     ----------
     A paper of the Institute of General Energy, Kyiv, on a dimpled surface for film processes
-    (quoted at second hand).
+    (not checked against the printed paper).
 
     Examples
     --------
@@ -90,7 +90,7 @@ def smooth(Re_film: Array, Re_rel: Array, slope: Array) -> Array:
     References
     ----------
     A paper of the Institute of General Energy, Kyiv, on a dimpled surface for film processes
-    (quoted at second hand).
+    (not checked against the printed paper).
 
     Examples
     --------

@@ -39,8 +39,8 @@ _ALEKSEIK = (
     "the review chapter of O. S. Alekseik, Heat transfer at boiling on smooth and porous "
     "surfaces in conditions of limited space, Igor Sikorsky Kyiv Polytechnic Institute (2021)"
 )
-_FIRST_INFERRED = "The exponent of q is taken from the dimensions, and 1.5e4 from a blurred print."
-_SECOND_INFERRED = "Which exponent belongs to which ratio is a reading of the layout."
+_FIRST_INFERRED = "The exponent of q is taken from the dimensions, and 1.5e4 is unconfirmed."
+_SECOND_INFERRED = "Which exponent belongs to which ratio is assumed."
 
 
 def _onset(case: Case) -> Array:
@@ -127,7 +127,7 @@ def _superheat_times_diameter(fluid: Saturation) -> Array:
     inputs=(THICKNESS, K_WET, CONTACT),
     limits=(*_SCOPE, _BEFORE_ONSET),
     status=Evidence.AS_PRINTED,
-    evidence="The source's Rc for porosities below 0.8 is illegible, so there it is yours.",
+    evidence="Rc has no confirmed value for porosities below 0.8, so there it is yours.",
 )
 def evaporation(thickness: Array, k_eff: Array, contact_resistance: Array) -> Array:
     """Conduction through the wet coating, before boiling starts.
@@ -324,8 +324,8 @@ def both_regimes(
         between(PORE_DIAMETER, 19e-6, 230e-6),
     ),
     source=f"Shapoval, in {_ALEKSEIK}",
-    evidence="The exponent n is illegible, so it is yours, or `boilbench compare` fits it; "
-    "0.5 gives plausible values. SI units are assumed.",
+    evidence="The exponent n has no confirmed value, so it is yours, or `boilbench compare` fits "
+    "it; 0.5 gives plausible values. SI units are assumed.",
 )
 def shapoval(
     fluid: Saturation,

@@ -61,4 +61,4 @@ MAX_POROSITY = Variable("max_porosity", "greatest porosity", bounds=(0, 1)).othe
         needs="fibre_diameter and fibre_length",
     )
 )
-FLUX_EXPONENT = Variable("n", "exponent of the flux, illegible in the source", bounds=(0, 1))
+FLUX_EXPONENT = Variable("n", "exponent of the flux, which has no confirmed value", bounds=(0, 1))

@@ -30,7 +30,7 @@ def nukiyama() -> Dataset:
     }
     citation = (
         "S. Nukiyama (1934), Int. J. Heat Mass Transfer 9, 1419 (1966), table 3, "
-        "from a second-hand transcription"
+        "not checked against the printed paper"
     )
     return Dataset("Nukiyama (1934)", citation, pd.DataFrame(points))
 
