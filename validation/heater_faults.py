@@ -144,6 +144,7 @@ class _NoReduction:
 
 def _log(folder: Path) -> None:
     os.setsid()
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup, `log` outlives its terminal
     os.dup2(output := os.open(folder / "output.txt", os.O_WRONLY | os.O_CREAT), 1)
     os.dup2(output, 2)
     vars(session)["Worker"] = _NoReduction
