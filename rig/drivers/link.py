@@ -81,7 +81,8 @@ class Link:
             try:
                 self._serial = self.open_port()
             except Exception as error:  # pyserial's URL handlers let many kinds through
-                raise LinkError(f"cannot open {self.port}: {_why_not_opened(error)}") from None
+                why = _why_not_opened(self.port, error)
+                raise LinkError(f"cannot open {self.port}: {why}") from None
             self.pending = b""
         self._users.add(user)
 
@@ -193,11 +194,13 @@ def _close_quietly(port: OpenPort) -> None:
         port.close()
 
 
-def _why_not_opened(error: Exception) -> str:
+def _why_not_opened(port: str, error: Exception) -> str:
     text = str(error)
     folded = text.casefold()
     if isinstance(error, InputError):
         return text
+    if address := re.fullmatch(r"(\d+(?:\.\d+){3})(:\d+)?", port):
+        return f'on a network, write port = "socket://{address[1]}{address[2] or ":PORT"}".'
     if "refused" in folded:
         return "nothing is listening there. Is the gateway, or `boilbench simulate`, running?"
     if any(sign in folded for sign in ("exclusively lock", "busy", "access is denied")):

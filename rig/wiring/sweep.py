@@ -47,12 +47,12 @@ def read_load(text: str) -> Load:
 
 
 def read_steps(given: Any) -> tuple[Load | Search | Down, ...]:
-    """Steps from a list of texts, or from one text with commas.
+    """Steps from a list of texts, or from one text with commas, semicolons or lines.
 
     >>> [step.value for step in read_steps("10W, 50W:100W:20W")]
     [10.0, 50.0, 70.0, 90.0, 100.0]
     """
-    items = given.split(",") if isinstance(given, str) else given
+    items = re.split(r"[,;]\s*|\n", given.strip().rstrip(",;")) if isinstance(given, str) else given
     if not isinstance(items, list | tuple) or not all(isinstance(one, str) for one in items):
         raise InputError(f"expected steps as text, {_EXAMPLE}.")
     steps: list[Load | Search | Down] = []

@@ -17,6 +17,7 @@ from rig.drivers.scpi.presets import PRESETS
 from rig.drivers.scpi.presets.base import ScpiPreset
 from rig.drivers.scpi.presets.free import FreeQueries
 from rig.drivers.scpi.replies import COMMAND, Query
+from rig.drivers.supply.dialects import DIALECTS
 from rig.drivers.wired import (
     PortSettings,
     RefusedError,
@@ -48,8 +49,11 @@ class ScpiSettings(PortSettings):
     @model_validator(mode="before")
     @classmethod
     def _preset_defaults(cls, table: Any) -> Any:
-        if isinstance(table, dict) and (name := preset_named(table.get("preset"), PRESETS)):
+        preset = table.get("preset") if isinstance(table, dict) else None
+        if name := preset_named(preset, PRESETS):
             return PRESETS[name].defaults | table
+        if name := preset_named(preset, DIALECTS):
+            raise InputError(f'preset = "{name}" goes with driver = "supply".')
         return table
 
     @model_validator(mode="after")

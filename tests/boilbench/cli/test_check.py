@@ -81,6 +81,8 @@ def test_a_missing_port_is_an_error_unless_offline(cli, path, tmp_path):
     assert outcome.status == 2
     assert "no such port" in outcome.err
     assert cli("check", path, "--offline").status == 0
+    path.write_text(TEXT.replace("COM3", "127.0.0.1:502"))
+    assert 'write port = "socket://127.0.0.1:502"' in cli("check", path).err
 
 
 def test_a_file_without_instruments(cli, path):

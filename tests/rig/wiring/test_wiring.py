@@ -33,6 +33,7 @@ def drivers(first, channel, second=None):
         ('driver = "scpi", port = "p", preset = "WT310"', 'unit = "W", input = "pwr"', "'power'"),
         ('driver = "scpi", port = "p", preset = "WT310"', 'unit = "V", input = "power"', "gives W"),
         ('driver = "scpi", port = "p", preset = "34970A"', 'unit = "K", input = 101', "thermocou"),
+        ('driver = "scpi", port = "p", preset = "dp800"', 'unit = "W"', 'driver = "supply"'),
         ('driver = "lines", port = "p"', 'unit = "K"', "place in the row"),
     ],
 )
