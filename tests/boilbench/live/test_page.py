@@ -82,6 +82,8 @@ def test_an_operator_types_marks_and_sees_an_alarm(page, tmp_path):
         expect(page.locator("#alarm")).to_be_visible()
         expect(page.locator("#steady b")).to_have_text("Alarm")
         page.get_by_role("button", name="Stop", exact=True).click()
+        page.get_by_role("button", name="Cancel").click()
+        page.get_by_role("button", name="Stop", exact=True).click()
         page.get_by_role("button", name="Stop recording").click()
         expect(page.locator("#summary")).to_contain_text("Alarms: Over-temperature.")
     expect(page.locator("#summary code")).to_contain_text("boilbench review")
@@ -116,5 +118,15 @@ def test_the_boiling_curve_grows_over_a_literature_line(page, tmp_path):
         flux = float(page.locator("#values b").first.text_content()) * 1e3
         assert flux == pytest.approx(power / (3.1416 * 0.01**2), rel=0.1)
         expect(page.locator("#values small").last).to_contain_text("95 %")
+        lines = page.locator("#upper-chart .trace").count()
+        page.get_by_title("Show or hide T1").click()
+        expect(page.locator("#upper-chart .trace")).to_have_count(lines - 1)
+        for name, span in [("10 min", "10min"), ("Whole run", "all"), ("1 h", "1h")]:
+            with page.expect_response(f"**/state?span={span}") as answer:
+                page.get_by_role("button", name=name, exact=True).click()
+            assert answer.value.ok
+        page.get_by_label("Condition", exact=True).select_option("pressure")
+        type_into(page, "New value of the condition", "50 kPa")
+        expect(page.locator("#conditions")).to_contain_text("pressure 50 kPa")
         page.route("**/state?*", lambda route: route.abort())
         expect(page.locator("#contact")).to_contain_text("No contact")
