@@ -3,6 +3,7 @@
     python run.py demo        any boilbench command, with its arguments
     python run.py test        the tests; further arguments go to pytest
     python run.py lint        ruff, mypy and the check of the import layers
+    python run.py docs        the manual as a site, in build/docs
     python run.py benchmark   the benchmarks
     python run.py lowest      the demo, on the oldest libraries that pyproject.toml allows
 
@@ -55,6 +56,16 @@ def lint() -> int:
     return max(call([str(SCRIPTS / tool), *rest], ROOT) for tool, *rest in checks)
 
 
+def docs() -> int:
+    install("docs")
+    site = ROOT / "build" / "docs"
+    flags = ["--quiet", "--fail-on-warning", "--fresh-env", "--doctree-dir", f"{site}-trees"]
+    status = call([PYTHON, "-m", "sphinx", *flags, "docs", str(site)], ROOT)
+    if not status:
+        print(f"Open {site / 'index.html'} in a browser.")
+    return status
+
+
 def lowest(arguments: list[str]) -> int:
     """With arguments, pytest runs on those libraries in place of the demo."""
     install("lowest")
@@ -82,6 +93,8 @@ def main(arguments: list[str]) -> int:
         return 0
     if arguments[0] == "lint":
         return lint()
+    if arguments[0] == "docs":
+        return docs()
     if arguments[0] == "lowest":
         return lowest(arguments[1:])
     if arguments[0] == "test":

@@ -4,6 +4,10 @@ import importlib
 import re
 import shlex
 import shutil
+import sys
+import webbrowser
+from contextlib import ExitStack
+from subprocess import PIPE, STDOUT, Popen
 
 import pytest
 
@@ -14,6 +18,7 @@ from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+READY = {"simulate": "from another terminal", "review": "page is at"}
 
 
 def read(page):
@@ -37,17 +42,40 @@ def scratch(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.fixture
+def other_terminal(monkeypatch):
+    """Starts a command that serves until it is ended, and waits until it is ready."""
+    monkeypatch.setattr(webbrowser, "open", lambda url: True)
+    with ExitStack() as stack:
+
+        def start(words):
+            command = [sys.executable, "-u", "-m", *words, *["--no-browser"] * ("review" in words)]
+            pipes = {"stdin": PIPE, "stdout": PIPE, "stderr": STDOUT}
+            process = stack.enter_context(Popen(command, encoding="utf-8", **pipes))
+            stack.callback(process.kill)
+            assert any(READY[words[1]] in line for line in process.stdout), words
+
+        yield start
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
-def test_examples_run(page, scratch, cli):
-    namespace = {"__name__": "example"}
+def test_examples_run(page, scratch, cli, other_terminal):
+    namespace, printed = {"__name__": "example"}, ""
     for language, text in examples(page):
         if language == "python":
             exec(compile(text, page.name, "exec"), namespace)
         elif language == "toml":
             Bench.parse(text, source=page.name)
+        elif (words := shlex.split(text, comments=True))[1] in READY:
+            other_terminal(words)
         else:
-            result = cli(*shlex.split(text, comments=True)[1:])
+            result = cli(*words[1:])
             assert result.status == 0, f"{text}\n{result.err}"
+            printed += result.out
+    if page.name == "tutorial.md":
+        assert "monday #6" in printed
+        for shown in re.findall(r"^(?:    Nu =|exponent of) .*", read(page), re.MULTILINE):
+            assert shown in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -67,4 +67,5 @@ def command(
         tell("To keep this as a file, add: -o bench.toml")
     else:
         write_text(output, known[template], force=force)
-        tell(f"Wrote {output}. Put in your own bench's values, then run: boilbench check {output}")
+        advice = f" Put in your own bench's values, then run: boilbench check {output}"
+        tell(f"Wrote {output}." + advice * (template != "tutorial"))
