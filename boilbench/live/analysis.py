@@ -103,7 +103,7 @@ def _unit(output: Output) -> str:
 
 def _point(row: dict[Any, Any], run: Run) -> Point:
     gap, surface = row["gap_m"], row["surface"]
-    label = [surface if isinstance(surface, str) else "", f"gap {gap * 1e3:.2g} mm" * (gap > 0)]
+    label = [surface if isinstance(surface, str) else "", f"gap {gap * 1e3:.3g} mm" * (gap > 0)]
     end = float(run.time[0] + row["t_end_s"])
     # A marked window ends with the last row before its mark.
     marks = [event.time for event in run.events if event.kind == "mark"]

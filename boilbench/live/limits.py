@@ -6,6 +6,7 @@ import numpy as np
 
 from boilbench.live.gauges import Gauge
 from rig.common.arrays import Array
+from rig.common.wording import readable
 from rig.recording.alarms import Alarms
 from rig.wiring.bench import Wiring
 
@@ -57,7 +58,7 @@ class Limits:
     def _check_rise(self, gauge: Gauge, rise: float) -> None:
         key = f"runaway {gauge.name}"
         if rise > self._fastest:
-            text = f"{gauge.name} rises by {rise:.2g} K/s. Cut the heater's power."
+            text = f"{gauge.name} rises by {readable(rise, 2)} K/s. Cut the heater's power."
             self._alarms.sound(key, "Runaway", text)
         elif rise < self._fastest / 2:
             self._alarms.clear(key)

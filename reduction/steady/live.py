@@ -55,7 +55,8 @@ def steadiness(
     worst = int(np.abs(drift).argmax() if steady else off.argmax())
     name, wait = bins.names[worst], math.nan
     message = f"{name} drifts by {per_minute(drift[worst])} (limit {limit * 60:.2g})"
-    if abs(remaining[worst]) >= 0.05:
+    # With no time constant, as just after a step, the fit's remainder can be any size.
+    if abs(remaining[worst]) >= 0.05 and (level or time_constant[worst] > 0):
         message += f", with about {readable(abs(remaining[worst]), 2)} K still to come"
     if steady:
         message, wait = f"Steady: {message}.", 0.0

@@ -69,6 +69,10 @@ def test_a_lasting_rise_is_a_runaway(alarms, period):
     assert raised.startswith("Runaway: T rises by")
 
 
+def test_a_fast_rise_is_written_without_an_exponent(alarms):
+    assert "Runaway: T rises by 280 K/s. Cut the heater's power." in alarms(280.0 * np.arange(6))
+
+
 def test_a_runaway_is_seen_by_an_instrument_that_misses_rows(alarms):
     readings = 100 + 3.0 * np.arange(13)
     readings[np.arange(13) % 3 > 0] = np.nan

@@ -35,3 +35,13 @@ def test_steady_once_settled():
 def test_not_steady_once_the_readings_stop():
     lost = {"deep": np.where(TIME < 4000, READINGS["deep"], np.nan)}
     assert after(4500, lost).message == "No temperature is being read."
+
+
+@pytest.mark.parametrize("since", [30, 60, 100, 160, 300])
+def test_no_wild_remainder_is_shown_just_after_a_step(since):
+    time = np.arange(600.0 + since)
+    true = 110 - 10 * np.exp(-np.maximum(time - 600, 0) / 150)
+    noisy = true + np.random.default_rng(0).normal(0, 0.02, len(time))
+    verdict = steadiness(time, {"T": noisy}, SteadySettings())
+    if "still to come" in verdict.message:
+        assert verdict.remaining == pytest.approx(110 - true[-1], rel=0.5)
