@@ -13,14 +13,16 @@ from rig.runfile.run import Status
 _OVERLOAD = 9e37  # SCPI instruments write 9.9E+37, and 9.91E+37 for "not a number"
 _FULL_DISPLAY = (9999.9, -9999.9, -9999.0)
 _NINES = (6999, 7999, 99_999, 999_999, 99_999_999, 999_999_999)
-_CODES = (*_NINES, *(-code for code in _NINES), 9999, -999, -999.9)
+_CODES = (*_NINES, *(-code for code in _NINES), 9999, -999, -999.9, 32767, -32768)
 # A DS18B20 that does not answer, and the ends of the thermocouple tables and of 16-bit registers.
 _CELSIUS_CODES = (-127, -270, 3276.7, -3276.8)
 _FAHRENHEIT_CODES = (-196.6, -454)
+_END_OF_RANGE = -200  # of a Pt100. So round a number is a code only in what is surely a temperature
 _SINGLE_PRECISION = 5e-4
 _NEAR = 0.05
 _STEPS_COMPARED = 3
 _USUAL_STEPS = 3
+_MOST_CODES_NAMED = 5
 _FEWEST_OF_A_DEAD_SENSOR = 3
 
 
@@ -42,6 +44,9 @@ def mark_missing(
     if max(-lowest, highest) >= _OVERLOAD:
         status[np.abs(values) >= _OVERLOAD] = Status.OPEN_OR_OVER_RANGE
     full, coded = rows_of(_FULL_DISPLAY), rows_of([*_codes_in(unit), *makers_codes])
+    if lowest < (coldest := _coldest(unit)):
+        impossible = np.flatnonzero((values < coldest) & (status == Status.OK))
+        coded = np.union1d(coded, np.setdiff1d(impossible, full))
     status[full] = status[coded] = Status.OPEN_OR_OVER_RANGE
     warnings = []
     if len(full) or len(coded):
@@ -53,7 +58,9 @@ def mark_missing(
             )
         status[kept] = status[_in_step(values, coded, good)] = Status.OK
         if len(faults := coded[status[coded] != Status.OK]):
-            codes = " or ".join(f"{code:.10g}" for code in np.unique(values[faults].round(2)))
+            found = np.unique(values[faults].round(2))
+            codes = " or ".join(f"{code:.10g}" for code in found[:_MOST_CODES_NAMED])
+            codes += " and others" * (len(found) > _MOST_CODES_NAMED)
             warnings.append(
                 f"{counted(len(faults), 'reading(s)')} of {codes}, taken as missing: loggers write "
                 "that for a failed sensor, and no reading nearby leads to it. Check the sensor"
@@ -65,9 +72,21 @@ def mark_missing(
 def _codes_in(unit: str) -> tuple[float, ...]:
     if not unit:
         return (*_CODES, *_CELSIUS_CODES, *_FAHRENHEIT_CODES)
-    if not (is_unit(unit) and same_kind(unit, "K")):
+    if not _is_temperature(unit):
         return _CODES
-    return (*_CODES, *_CELSIUS_CODES, *(_FAHRENHEIT_CODES if conversion(unit).scale < 1 else ()))
+    others = _FAHRENHEIT_CODES if conversion(unit).scale < 1 else (_END_OF_RANGE,)
+    return (*_CODES, *_CELSIUS_CODES, *others)
+
+
+def _is_temperature(unit: str) -> bool:
+    return bool(unit) and is_unit(unit) and same_kind(unit, "K")
+
+
+def _coldest(unit: str) -> float:
+    """Absolute zero, to two decimals. Kelvins may be a difference, and so have none."""
+    if not _is_temperature(unit) or not (to_kelvin := conversion(unit)).offset:
+        return -np.inf
+    return -to_kelvin.offset / to_kelvin.scale + 0.005
 
 
 def _around(values: Array, rows: Indices, good: Indices, count: int) -> Array:

@@ -13,7 +13,7 @@ from rig.tables.text.cells import is_value
 from rig.tables.text.contents import Contents
 from rig.tables.text.delimited import Request, read_delimited
 from rig.tables.text.heading import Heading, Rows
-from rig.tables.text.lines import Block
+from rig.tables.text.lines import Block, has_quoted_rows, unquoted
 from rig.tables.text.stacked import split_by_unit
 
 _CHARACTERS_RECOGNISED = 100_000
@@ -109,6 +109,8 @@ def read_in_format(blocks: Iterator[Block], request: Request, account: Account) 
         raise account.error("it is empty.")
     if first.text[:100].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "%pdf")):
         raise account.error("it is a document, not a table. Save the table as CSV or XLSX.")
+    if has_quoted_rows(first):
+        first, blocks = unquoted(first), map(unquoted, blocks)
     kind = _stated(request.options.format, account) or _recognised(first.text)
     container = account.facts["format"]
     if kind is not TableFormat:

@@ -30,7 +30,7 @@ _TIME = {
     "format": ("NAME", "The logger's format, such as hobo or toa5, or text for none."),
     "time_column": ("HEADER", "The column that holds the time."),
     "time_unit": ("UNIT", "The unit of elapsed time: ms, s, min, h or day."),
-    "date_order": ("dmy|mdy", "Whether 01/02 is day-first or month-first."),
+    "date_order": ("dmy|mdy|ymd", "Whether 01/02/03 begins with the day, the month or the year."),
     "timezone": ("ZONE", "Where the logger's clock stood, such as Europe/Kyiv."),
     "period": ("TIME", "The time between rows, such as 2s, for a table with no time."),
 }

@@ -68,7 +68,7 @@ class Arduino(TableFormat):
 def _printed(blocks: Iterator[Block]) -> Iterator[_Printed]:
     for block in blocks:
         for number, line in zip(block.numbers.tolist(), block.lines, strict=True):
-            prefix = _PREFIX.match(line)
+            prefix = _PREFIX.match(line := line.replace("\xa0", " "))  # as copied from a web page
             text = prefix[1] + line[prefix.end() :] if prefix else line
             if text.strip():
                 yield _Printed(number, prefix[2] if prefix else "", text.strip())

@@ -1,5 +1,6 @@
 """What the reader of each format delivers."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -38,7 +39,7 @@ class Contents:
     def set_aside_flags(self) -> None:
         for header, cells in self.columns.items():
             empty = self.is_numeric(header) and np.isnan(np.asarray(cells, float)).all()
-            is_flag = empty or (header in self.wordy and "unit" not in header.lower())
+            is_flag = empty or (header in self.wordy and not re.search("(?i)unit|time", header))
             if is_flag and not self.units[header]:
                 self.flags.add(header)
                 self.wordy.pop(header, None)

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from rig.common.errors import suggest
 from rig.common.units import conversion, is_gauge_pressure, is_unit, same_kind
+from rig.tables.text.stamps import ZONES
 
 _UNIT_PLACES = [
     re.compile(form, re.DOTALL)
@@ -37,6 +38,9 @@ _SPELLINGS = {
         r"volts?(?: ?[ad]c)?|v ?[ad]c|[ad]c ?v": "V",
         r"amps?(?: ?[ad]c)?|a ?[ad]c|[ad]c ?a": "A",
         r"watts?(?: ?dc)?": "W",
+        r"kw": "kW",
+        r"kwh": "kWh",
+        r"kpa": "kPa",
         r"ohms?(?: ?[24]w)?": "ohm",
         r"% ?r\.?[hf]\.?|r\.?h\.? ?%": "%",
         r"sec(?:ond)?s?\.?": "s",
@@ -62,6 +66,11 @@ _ENDINGS = {
     "W_mK": "W/(m*K)",
 }
 _ENDING = re.compile(rf".+?_({'|'.join(_ENDINGS)})")
+# Only after a word for temperature is a bare letter its scale: the F of T_F may be the fluid.
+_SCALE_ENDING = re.compile(
+    r"((?i:.*temp(?:erature?)?)(?:(?![a-z]).*[ _])?|.+[ _](?=o))o?([CF]|(?<=_)[cf])"
+    r"|(?i:(c)elsius|(f)ahrenheit)"
+)
 _NUMBER_AND_LABEL = re.compile(r"(\d+(?: M(?:in|ax))?) ?(?:<(.*)>|\(.+?\) ?- ?(.+))")
 _NOTES = re.compile(r"comments?|notes?|remarks?|kommentar|bemerkung|приміт.*|комм?ентар.*")
 # Letters that are typed for each other on a keyboard with two layouts.
@@ -112,6 +121,8 @@ def units_in(headers: Sequence[str]) -> list[str]:
 
     def is_label(header: str, unit: str) -> bool:
         name = split_unit(header)[0]
+        if name == header and (scale := _SCALE_ENDING.fullmatch(header)) and scale[2]:
+            return any(scale[1] + letter in headers for letter in "BbEe")  # probes A, B, C
         if unit not in _COUNTERPARTS or is_time_name(name):
             return False
         if header in (f"{name} min", f"{name}/min"):  # a minimum, or a rate in an unknown unit
@@ -129,6 +140,8 @@ def unit_in(header: str) -> str:
 
 
 def unit_ending(header: str) -> str:
+    if scale := _SCALE_ENDING.fullmatch(header):
+        return "deg" + (scale[2] or scale[3] or scale[4]).upper()
     ending = _ENDING.fullmatch(header)
     return _ENDINGS[ending[1]] if ending else ""
 
@@ -157,13 +170,15 @@ def is_time_name(header: str) -> bool:
 def offset_in(header: str) -> float | None:
     """Seconds ahead of UTC.
 
-    >>> offset_in("Date Time, GMT-06:00"), offset_in("Time (UTC)"), offset_in("Time")
-    (-21600.0, 0.0, None)
+    >>> offset_in("Date Time, GMT-06:00"), offset_in("Time (CET)"), offset_in("Time")
+    (-21600.0, 3600.0, None)
     """
     if found := _OFFSET.search(header):
         size = 3600.0 * int(found[2]) + 60 * int(found[3] or 0)
         return size if found[1] == "+" else -size
-    return 0.0 if re.search(r"(?<![A-Za-z])(?:UTC|GMT)\W*$", header) else None
+    named = re.search(r"(?<![A-Za-z/])([A-Z]{3,4})\W*$|(?<![A-Za-z])(UTC|GMT)\W*$", header)
+    hours = ZONES.get((named[1] or named[2]).lower()) if named else None
+    return None if hours is None else 3600.0 * hours
 
 
 def is_notes(header: str) -> bool:

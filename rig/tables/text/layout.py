@@ -51,7 +51,7 @@ def find_layout(
         raise account.error(f"it has {len(names)} columns, and the limit is {MOST_COLUMNS}.")
     if heading.start:
         return Layout(shape, names, header, heading.start, heading.units)
-    if header:
+    if header and not _alternates(names, shape):
         names = _with_groups(names, shape.names_in(lines[header - 1]))
     layout = _with_units(Layout(shape, names, header, header + 1), header, lines, account)
     return replace(layout, units=heading.units) if any(heading.units) else layout
@@ -62,9 +62,18 @@ def unit_of_cell(cell: str) -> str:
     return plain_unit(cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "()") else cell)
 
 
+def _alternates(names: Sequence[str], shape: Shape) -> bool:
+    """Whether each name after the time's is followed by its unit, in a cell of its own."""
+    twice = 2 * shape.width - 1 <= len(names) <= 2 * shape.width and shape.separator != " "
+    return twice and sum(map(bool, map(unit_of_cell, names[2::2]))) > shape.width / 2
+
+
 def _with_units(layout: Layout, header: int, lines: Sequence[str], account: Account) -> Layout:
     """Find the row of units in the stack of rows around the names, and the end of that stack."""
     shape = layout.shape
+    if _alternates(layout.names, shape):
+        cells = layout.names[: 2 * shape.width - 1]
+        return replace(layout, names=cells[:1] + cells[1::2], units=cells[::2])
     filled = (i for i in range(header + 1, len(lines)) if lines[i].strip(f' \t"{shape.separator}'))
     below = list(islice(filled, _MOST_STACKED_ROWS))
     if below and _is_units(units := shape.names_in(lines[below[0]]), shape):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, islice
 from typing import TextIO
@@ -18,6 +18,8 @@ BLOCK_CHARACTERS = 8_000_000
 _FIRST_BLOCK_CHARACTERS = 1_000_000
 _ROWS_IN_A_BLOCK = 20_000
 _MOST_LINES_IN_A_CELL = 50
+_CHARACTERS_SEARCHED = 20_000
+_QUOTED_ROW = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"$')
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,18 @@ def _cleaned(text: str) -> str:
         if mark in text:  # searching is far quicker than replacing nothing
             text = text.replace(mark, "")
     return text
+
+
+def unquoted(block: Block) -> Block:
+    """A spreadsheet that took each row for one cell has saved it in quotes."""
+    text = _QUOTED_ROW.sub(lambda row: row[1].replace('""', '"'), block.text)
+    return replace(block, text=text)
+
+
+def has_quoted_rows(block: Block) -> bool:
+    top = block.text[:_CHARACTERS_SEARCHED].rpartition("\n")[0]
+    parted = [row for row in _QUOTED_ROW.findall(top) if re.search(r"[;\t]|,.*,|\.\d*,", row)]
+    return len(parted) > 2 and not re.search(r'["\t;,]', _QUOTED_ROW.sub("", top))
 
 
 def join_broken_cells(block: Block, separator: str, width: int) -> Block:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,18 +13,20 @@ from rig.common.wording import listed
 from rig.tables.text.columns import Texts
 from rig.tables.text.contents import Contents
 from rig.tables.text.headers import is_time_name, plain_unit
+from rig.tables.text.stamps import Stamps, half_of_day
 
 _UNITS_NAME = re.compile(r"(?i)(?:.*[\W_])?(?:units?|einheit|unité|unidad|単位)(?:\W*\d+)?")
 _VALUE_NAME = re.compile(r"(?i)value|reading|wert|valeur|valor")
 _DEGREES = re.compile(r"(?i)(?:[°º]|deg(?:ree)?s? ?)[CF]|[℃℉]")
 _MOST_KINDS = 200
+_HALF_DAY = 43_200
 
 
 def holds_units(header: str, cells: Sequence[str]) -> bool:
     """Whether a column states another's unit. A bare C or F might as well be a flag."""
     filled = set(filter(None, map(str.strip, cells)))
     if _UNITS_NAME.fullmatch(header):
-        return any(map(_unit, filled))
+        return not filled or any(map(_unit, filled))
     return bool(filled) and all(map(_DEGREES.fullmatch, filled))
 
 
@@ -41,6 +45,23 @@ def take_units(contents: Contents, unit_columns: Sequence[str]) -> None:
             owner = max(free, key=lambda each: bool(_VALUE_NAME.search(each)))
             contents.unit_columns[owner] = header
             contents.units[owner] = next(iter(_units_of(contents, owner)), "")
+
+
+def holds_halves(cells: Sequence[str]) -> bool:
+    return bool(cells) and not np.isnan([half_of_day(cell) for cell in cells]).any()
+
+
+def take_halves(contents: Contents, half_columns: Sequence[str]) -> None:
+    """Give each column of AM and PM to the times on its left."""
+    for left, header in pairwise(list(contents.columns)):
+        stamps = contents.columns.get(left)
+        if header in half_columns and isinstance(stamps, Stamps):
+            codes, texts = pd.factorize(_texts(contents, header))
+            halves = np.array(list(map(half_of_day, texts)))[codes]
+            seconds = stamps.seconds % _HALF_DAY + halves * _HALF_DAY
+            two_fields = np.zeros(len(codes), bool)
+            contents.columns[left] = replace(stamps, seconds=seconds, two_fields=two_fields)
+            del contents.columns[header]
 
 
 def split_by_unit(contents: Contents) -> None:

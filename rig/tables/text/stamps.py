@@ -34,16 +34,23 @@ _MONTHS = [
 _MONTH_NUMBERS = {name: n for n, names in enumerate(_MONTHS, 1) for name in names.split()}
 _MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})[^\W\d]{{0,6}}"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
-_MORNING = r"a\.?\s?m\.?|vorm\.?|π\.?μ\.?|дп|午前|上午|오전"
-_AFTERNOON = r"p\.?\s?m\.?|nachm\.?|μ\.?μ\.?|пп|午後|下午|오후"
+_MORNING = r"(?:a\.?\s?m|vorm|dop|ap|de|fm|π\.?μ)\.?|öö|дп|午前|上午|오전"
+_AFTERNOON = r"(?:p\.?\s?m|nachm|odp|ip|du|em|μ\.?μ)\.?|ös|пп|午後|下午|오후"
+# Hours ahead of UTC. Names with several meanings, such as CST and IST, are left out.
+ZONES = {"hst": -10, "akst": -9, "akdt": -8, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6}
+ZONES |= {"cdt": -5, "est": -5, "edt": -4, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2}
+ZONES |= {"eest": 3, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
 _DATES = [
     r"(?P<year>0000)(?P<sign>[-/.])(?P<month>00?)(?P=sign)(?P<day>00?)",
-    r"(?P<first>00?)(?P<sign>[-/.])(?P<second>00?)(?P=sign)(?P<year>0000|00)",
+    r"(?P<first>00?)(?P<sign>[-/.]) ?(?P<second>00?)(?P=sign) ?(?P<year>0000|00)(?:(?<=0000)\.)?",
     rf"{_WEEKDAY}(?P<day>00?)\.?[- /]?(?P<name>{_MONTH})\.?[- /]?(?P<year>0000|00)",
     rf"{_WEEKDAY}(?P<name>{_MONTH})\.? +(?P<day>00?),? (?P<year>0000)",
-    r"(?P<year>0000)[年년.] ?(?P<month>00?)[月월.] ?(?P<day>00?)[日일.]",
+    r"(?P<year>0000|00(?=[年년]|.*오[전후]))[年년.] ?(?P<month>00?)[月월.] ?(?P<day>00?)[日일.]",
 ]
-_ZONE = r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<east>[+-])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
+_ZONE = (
+    rf"(?: ?(?P<zone>z|{'|'.join(ZONES)}))?"
+    r"(?: ?(?P<east>[+-])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
+)
 _TIME = (
     rf"(?:(?P<half_first>{_MORNING}|{_AFTERNOON})\s*)?"
     r"(?P<h>0{1,4})[:时時](?P<min>00?)(?:[:分](?P<s>00?)秒?)?"
@@ -52,7 +59,7 @@ _TIME = (
 )
 _TIME_IN_A_NAME = r"(?P<h>00)(?P<dash>[-.]?)(?P<min>00)(?P=dash)(?P<s>00)(?:\.(?P<fraction>0+))?"
 _FORMS = [
-    re.compile(form)
+    re.compile(f"(?:(?:date|time) ?[=:] ?)?{form}")
     for form in (
         *(rf"{date}(?:(?:t|_|,?\s+){_TIME})?" for date in _DATES),
         *(rf"{date}[t_ ]{_TIME_IN_A_NAME}{_ZONE}" for date in _DATES[:2]),
@@ -102,6 +109,12 @@ class Stamps:
 def date_sign(date: int) -> str:
     """What parts the numbers of one of `Stamps.date`."""
     return next((sign for sign, order in _OPEN_ORDERS.items() if order == date // 10**8), "/")
+
+
+def half_of_day(text: str) -> float:
+    """0 for any spelling of AM, 1 for PM, and NaN for other text."""
+    found = re.fullmatch(f"({_AFTERNOON})|{_MORNING}", text.strip().lower())
+    return float(bool(found[1])) if found else np.nan
 
 
 def is_stamp(text: str) -> bool:
@@ -208,6 +221,6 @@ class _Parts:
 
     def offset(self) -> Array | float:
         if "east" not in self._has:
-            return 0.0 if "utc" in self._has else np.nan
+            return 3600.0 * ZONES.get(self._has["zone"], 0) if "zone" in self._has else np.nan
         size = self._number("zone_h") * 3600 + self._number("zone_min") * 60
         return size if self._has["east"] == "+" else -size

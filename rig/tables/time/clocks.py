@@ -161,6 +161,8 @@ def _counts_days(known: Array, size: float, account: Account) -> bool:
             f"times such as {known[0]} may be seconds or Excel's serial dates. "
             "Use --time-unit s or --time-unit day."
         )
+    if _EXCEL_YEARS[0] < size < _EXCEL_YEARS[1] and not np.isclose(step, round(step, 3), 0, 1e-6):
+        return bool(np.allclose(steps * 1440, np.round(steps * 1440), rtol=0, atol=1e-3))
     if not 0 <= size < 2 or step > 0.01 or np.isclose(step, significant(step, 4), 1e-7, 0):
         return False
     return bool(np.allclose(steps * DAY, np.round(steps * DAY, 1), rtol=0, atol=0.002))

@@ -1,5 +1,6 @@
 """Finding which of a log's columns tell the time."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from rig.common.errors import suggest
 from rig.common.units import is_unit, same_kind
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
-from rig.tables.text.headers import matches_without_unit, offset_in
+from rig.tables.text.headers import is_time_name, matches_without_unit, offset_in
 from rig.tables.text.stamps import Stamps, date_sign, read_stamps
 from rig.tables.time.clocks import (
     DAY,
@@ -64,7 +65,21 @@ def _named_clocks(contents: Contents, options: TableOptions) -> Clocks:
     taken = {header for headers in clocks for header in headers}
     if spare := [header for header in counters if header not in taken]:
         clocks[(spare[0],)] = _counter_clock(contents, spare[0], options)
+        if is_time_name(spare[0]):
+            _warn_of_other_times(contents, spare[0])
     return clocks
+
+
+def _warn_of_other_times(contents: Contents, used: str) -> None:
+    """Runs that are exported side by side each have their own time, under a numbered name."""
+    for other in filter(contents.is_numeric, contents.columns):
+        if other != used and re.sub(r"[\d#\s]", "", other) == re.sub(r"[\d#\s]", "", used):
+            own, taken = _numbers(contents, other), _numbers(contents, used)
+            if (np.abs(own - taken)[1:] > np.abs(np.diff(taken))).any():
+                contents.account.warn(
+                    f"'{other}' has other times than '{used}', which were used for every column. "
+                    "To read the columns that belong to it, name it with --time-column."
+                )
 
 
 def _lesser_clock(contents: Contents, options: TableOptions) -> Clocks:
@@ -182,6 +197,12 @@ def _is_serial_date(contents: Contents, header: str) -> bool:
     return header.casefold() in DATE_NAMES and bool(whole.all())
 
 
+def _is_serial(name: str, contents: Contents, header: str) -> bool:
+    values = _first_numbers(contents, header)
+    dated = name.casefold().startswith(DATE_NAMES)
+    return dated and bool(((values > EXCEL_DAYS_TO_1970) & (values < 1e5)).all())
+
+
 def _numbers(contents: Contents, header: str) -> Array:
     values = np.asarray(contents.columns[header], float)
     return np.where(np.abs(values) < 1e20, values, np.nan)
@@ -229,7 +250,7 @@ def _counter_clock(contents: Contents, header: str, options: TableOptions) -> Cl
         if options.time_unit is None:
             raise contents.account.error(f"'{header}' is in {unit}, not time. State --time-unit.")
         unit = ""
-    if name.casefold() in DATE_NAMES and not unit:
+    if not unit and (name.casefold() in DATE_NAMES or _is_serial(name, contents, header)):
         unit = "day"
     unit = options.time_unit or unit or contents.heading.time_unit
     named = _is_counter(contents, header)

@@ -64,17 +64,19 @@ def _shown(
         agreeing = [order for order, days in readings.items() if _known(days)[0] == began]
         if len(agreeing) == 1:
             return agreeing[0], ", as the date above the table shows"
-    even = [order for order, days in readings.items() if _is_even(days[codes] * 86400 + seconds)]
+    leaps = {order: _leaps(days[codes] * 86400 + seconds) for order, days in readings.items()}
+    even = [order for order, count in leaps.items() if count == min(leaps.values()) < math.inf]
     # Only midnight tells the orders apart, and only one order carries the log across it.
     return (even[0], ", since only that keeps its steps even") if len(even) == 1 else ("", "")
 
 
-def _is_even(times: Array) -> bool:
+def _leaps(times: Array) -> float:
     steps = np.abs(np.diff(_known(times)))
     if np.count_nonzero(steps) < _FEWEST_EVEN_STEPS:
-        return False
+        return math.inf
     usual = np.median(steps[steps > 0])
-    return bool(usual < 86400 and steps.max() < 3 * usual + 3600)  # summer time may begin
+    longest = 3 * usual + 3600  # summer time may begin
+    return int(np.count_nonzero(steps >= longest)) if usual < 86400 else math.inf
 
 
 def _choose(
@@ -86,9 +88,13 @@ def _choose(
     if dotted and both and _span(readings["dmy"]) <= _SHORT_MONTH * _span(readings["mdy"]):
         del readings["mdy"]
     usual = [order for order in readings if order != "ymd"]
-    # A two-digit year comes last, unless only its coming first keeps the days together.
-    if usual and "ymd" in readings and _span(readings["ymd"]) >= _span(readings[usual[0]]):
-        del readings["ymd"]
+    # A two-digit year comes last, unless its coming first keeps the days together or is likelier.
+    if usual and "ymd" in readings:
+        first_days, last_days = readings["ymd"], readings[usual[0]]
+        likelier = not dotted and _age(first_days) < _age(last_days)
+        longer = _span(first_days) - _span(last_days)
+        if longer > 0 or (longer == 0 and not likelier):
+            del readings["ymd"]
     first, *others = readings
     differing = [o for o in others if not np.array_equal(readings[o], readings[first], True)]
     if not differing:
@@ -108,6 +114,12 @@ def _choose(
 
 def _known(days: Array) -> Array:
     return days[~np.isnan(days)]
+
+
+def _age(days: Array) -> float:
+    """Days until today. A log is more likely recent than old, and is never from the future."""
+    age = (dt.date.today() - _EPOCH).days - float(np.fmax.reduce(days))
+    return age if age >= -1 else math.inf
 
 
 def _span(days: Array) -> float:

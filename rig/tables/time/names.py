@@ -19,7 +19,9 @@ LESSER_TIME_NAME = re.compile(
     r"(?:.*[ _])?(?:milli(?:s|sec(?:ond)?s?)|micros(?:econds)?)(?:\(\))?|ms|msecs?|uptime"
     r"|temps|tiempo|tempo|tijd|czas|時間|时间|時刻"
 )
-_UNIT_ENDING = re.compile(r"(?i)(.+)[_ ](s|secs?|seconds|ms|msec|us|min|minutes|h|hours|days?)")
+_UNIT_ENDING = re.compile(
+    r"(?i)(.+?)[_ (\[]+(s|secs?|seconds|ms|msec|us|mins?|minutes|h|hrs?|hours|days?)[)\]]?"
+)
 _NAMES_OF_UNITS = {
     r"seconds?|secs?": "s",
     r"minutes": "min",
@@ -37,7 +39,7 @@ def name_and_unit(header: str, stated: str) -> tuple[str, str]:
     >>> name_and_unit("time_ms", ""), name_and_unit("millis", "")
     (('time', 'ms'), ('millis', 'ms'))
     """
-    name = split_unit(header)[0]
+    name = split_unit(header)[0].strip("#: ")
     if TIME_NAME.fullmatch(name.casefold()):
         stated = stated.lower() if stated in ("S", "MS", "H") else stated  # not siemens or henries
     if ending := _UNIT_ENDING.fullmatch(name):

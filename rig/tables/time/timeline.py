@@ -1,5 +1,6 @@
 """A log's time as a run needs it: from zero, never falling, and with every repair reported."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,6 +11,7 @@ from rig.common.wording import counted
 from rig.tables.account import Account
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
+from rig.tables.text.headers import is_time_name
 from rig.tables.time.changes import in_utc, usual_step, warn_of_changes
 from rig.tables.time.clocks import HOUR, Clock
 from rig.tables.time.columns import Clocks, find_clocks, started
@@ -124,14 +126,14 @@ def _from_start(contents: Contents, time: Array, options: TableOptions, first: f
 
 
 def _no_time(contents: Contents) -> str:
-    unread = "".join(
-        f" '{header}' holds no time that can be read ({example})."
-        for header, example in list(contents.wordy.items())[:1]
-    )
-    return (
-        f"no column of times was found.{unread} Name it with --time-column, or give the time "
-        "between rows, as in --period 2s."
-    )
+    period = "give the time between rows, as in --period 2s."
+    for header, example in contents.wordy.items():
+        if is_time_name(header) or re.search(r"\d:\d\d", example):
+            return (
+                f"no column of times was found. '{header}' holds no time that can be read "
+                f"({example}). Save its times as in 2024-03-19 09:00:00, or {period}"
+            )
+    return f"no column of times was found. Name it with --time-column, or {period}"
 
 
 def _rows_with_time(seconds: Array, contents: Contents, named: str) -> Indices | slice:

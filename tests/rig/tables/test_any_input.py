@@ -97,14 +97,14 @@ def test_any_ordinary_log_gives_its_numbers(
     folder, values, signs, places, start, form, title, encoding, end
 ):
     separator, mark = signs
-    lines = [title.format(separator) + separator.join(["Час", "Стінка (°C)", "Вода (°C)"])]
+    lines = [title.format(separator) + separator.join(["Час", "Стінка (°C)", "Тиск (Па)"])]
     for index, row in enumerate(values):
         stamp = (start + dt.timedelta(hours=5 * index)).strftime(form)
         lines.append(separator.join([stamp, *(f"{x:.{places}f}".replace(".", mark) for x in row)]))
     (folder / "log.csv").write_text("\n".join([*lines, ""]), encoding, newline=end)
     run = table_to_run(folder / "log.csv")
     assert run.time.tolist() == [5 * 3600 * index for index in range(len(values))]
-    assert run.channels["Вода (°C)"].values.tolist() == [round(row[1], places) for row in values]
+    assert run.channels["Тиск (Па)"].values.tolist() == [round(row[1], places) for row in values]
 
 
 NAMES = st.text("ab1 ,;.\"'=#-|\tя", max_size=6).map(str.strip)

@@ -139,7 +139,7 @@ def test_remarks_become_notes_even_with_line_breaks_and_stray_quotes(log):
         ("", "empty"),
         (HEADER, "no rows of data"),
         (ROWS, "--headers"),
-        ("Time,T\n2024-03-19 09:00:00 EET,1\n", "'Time' holds no time that can be read"),
+        ("Time,T\n2024-03-19 09:00:00 IST,1\n", "'Time' holds no time that can be read"),
         (GERMAN.replace(";", ","), "decimal comma"),
         (CLEAN + "time,p (kPa),T1 (°C)\n6,101.6,103\n", "line 5 starts a table with other columns"),
         (CLEAN + "time,T1 (K),p (kPa)\n6,375,101.6\n", "other columns or units"),
