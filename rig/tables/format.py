@@ -14,7 +14,6 @@ from rig.tables.text.contents import Contents
 from rig.tables.text.delimited import Request, read_delimited
 from rig.tables.text.heading import Heading, Rows
 from rig.tables.text.lines import Block, has_quoted_rows, unquoted
-from rig.tables.text.stacked import split_by_unit
 
 _CHARACTERS_RECOGNISED = 100_000
 _TO_COMMAS = str.maketrans(";\t|", ",,,", '"')
@@ -115,9 +114,7 @@ def read_in_format(blocks: Iterator[Block], request: Request, account: Account) 
     container = account.facts["format"]
     if kind is not TableFormat:
         account.facts["format"] = kind.title + (f", {container}" if container != "text" else "")
-    contents = kind().read(chain([first], blocks), request, account)
-    split_by_unit(contents)
-    return contents
+    return kind().read(chain([first], blocks), request, account)
 
 
 def _stated(name: str | None, account: Account) -> type[TableFormat] | None:

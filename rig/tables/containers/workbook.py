@@ -195,6 +195,8 @@ def _line(row: Sequence[Any], mark: str) -> str:
 
 
 def _text(cell: Any, mark: str) -> str:
+    if cell == "":  # most of a sheet with a stray cell
+        return ""
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0").replace(".", mark)
     if isinstance(cell, dt.timedelta):

@@ -22,7 +22,7 @@ from rig.tables.text.parsing import BlockParser
 from rig.tables.text.preamble import take_from_preamble
 from rig.tables.text.screening import Screen
 from rig.tables.text.splitting import COMMENT, find_separator, split_line, spread
-from rig.tables.text.stacked import holds_halves, holds_units, take_halves, take_units
+from rig.tables.text.stacked import Qualifiers
 
 _SIMULATED = re.compile(r"(?i)\W*simulated\b(?!\W*(?:false|no|0)\b)")
 _ROWS_SEARCHED_FOR_DECIMALS = 2000
@@ -64,9 +64,8 @@ def read_delimited(blocks: Iterator[Block], request: Request, account: Account) 
     as_text = {header for name in request.text_columns for header in matches(name, headers)}
     as_text |= {header for header in headers if request.log and is_notes(header)}
     samples = {h: layout.shape.column(index) for index, h in enumerate(headers) if request.log}
-    with_units = [header for header, cells in samples.items() if holds_units(header, cells)]
-    with_halves = [header for header, cells in samples.items() if holds_halves(cells)]
-    as_text.update(with_units, with_halves)
+    qualifiers = Qualifiers.among(samples)
+    as_text.update(qualifiers.texts)
     columns = [
         ColumnBuilder(decimals, request.log, "text" if h in as_text else None) for h in headers
     ]
@@ -80,8 +79,7 @@ def read_delimited(blocks: Iterator[Block], request: Request, account: Account) 
         raise account.error("it has no rows of data below its header.")
     contents = Contents({}, {}, np.concatenate(lines), account, heading)
     _fill(contents, layout, dict(zip(headers, columns, strict=True)))
-    take_units(contents, with_units)
-    take_halves(contents, with_halves)
+    qualifiers.apply(contents)
     if request.log:
         take_from_preamble(contents, preamble)
     return contents

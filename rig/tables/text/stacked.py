@@ -1,9 +1,10 @@
-"""Logs in which a column of text says what each reading is: its unit, or its channel."""
+"""Logs in which a column of text says what each reading is: its unit, channel or half of day."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,45 @@ from rig.tables.text.headers import is_time_name, plain_unit
 from rig.tables.text.stamps import Stamps, half_of_day
 
 _UNITS_NAME = re.compile(r"(?i)(?:.*[\W_])?(?:units?|einheit|unité|unidad|単位)(?:\W*\d+)?")
+_CHANNEL_NAME = re.compile(r"(?i)channel|sensor|kanal")
 _VALUE_NAME = re.compile(r"(?i)value|reading|wert|valeur|valor")
 _DEGREES = re.compile(r"(?i)(?:[°º]|deg(?:ree)?s? ?)[CF]|[℃℉]")
 _MOST_KINDS = 200
 _HALF_DAY = 43_200
 
 
-def holds_units(header: str, cells: Sequence[str]) -> bool:
+@dataclass(frozen=True)
+class Qualifiers:
+    """The headers of the columns that say what others hold."""
+
+    units: list[str]
+    halves: list[str]  # AM or PM
+    scans: list[str]  # the channel and the reading, where each reading has its own row
+
+    @classmethod
+    def among(cls, samples: dict[str, list[str]]) -> Self:
+        """`samples` has some cells of each column."""
+        scans = [[h for h in samples if name.fullmatch(h)] for name in (_CHANNEL_NAME, _VALUE_NAME)]
+        stacked = list(map(len, scans)) == [1, 1] and any(map(is_time_name, samples))
+        return cls(
+            [header for header, cells in samples.items() if _holds_units(header, cells)],
+            [header for header, cells in samples.items() if _holds_halves(cells)],
+            [found[0] for found in scans] if stacked else [],
+        )
+
+    @property
+    def texts(self) -> list[str]:
+        return [*self.units, *self.halves, *self.scans[:1]]
+
+    def apply(self, contents: Contents) -> None:
+        _take_units(contents, self.units)
+        _take_halves(contents, self.halves)
+        if self.scans and contents.is_numeric(self.scans[1]):
+            _unstack_scans(contents, *self.scans)
+        _split_by_unit(contents)
+
+
+def _holds_units(header: str, cells: Sequence[str]) -> bool:
     """Whether a column states another's unit. A bare C or F might as well be a flag."""
     filled = set(filter(None, map(str.strip, cells)))
     if _UNITS_NAME.fullmatch(header):
@@ -30,7 +63,7 @@ def holds_units(header: str, cells: Sequence[str]) -> bool:
     return bool(filled) and all(map(_DEGREES.fullmatch, filled))
 
 
-def take_units(contents: Contents, unit_columns: Sequence[str]) -> None:
+def _take_units(contents: Contents, unit_columns: Sequence[str]) -> None:
     """Give each column of units to its neighbour: the left one, unless the right is the value."""
     headers = list(contents.columns)
     for header in unit_columns:
@@ -47,11 +80,11 @@ def take_units(contents: Contents, unit_columns: Sequence[str]) -> None:
             contents.units[owner] = next(iter(_units_of(contents, owner)), "")
 
 
-def holds_halves(cells: Sequence[str]) -> bool:
+def _holds_halves(cells: Sequence[str]) -> bool:
     return bool(cells) and not np.isnan([half_of_day(cell) for cell in cells]).any()
 
 
-def take_halves(contents: Contents, half_columns: Sequence[str]) -> None:
+def _take_halves(contents: Contents, half_columns: Sequence[str]) -> None:
     """Give each column of AM and PM to the times on its left."""
     for left, header in pairwise(list(contents.columns)):
         stamps = contents.columns.get(left)
@@ -64,7 +97,7 @@ def take_halves(contents: Contents, half_columns: Sequence[str]) -> None:
             del contents.columns[header]
 
 
-def split_by_unit(contents: Contents) -> None:
+def _split_by_unit(contents: Contents) -> None:
     """Readings in different units must not share a channel."""
     for header in contents.unit_columns:
         if header in contents.columns and len(units := _units_of(contents, header)) > 1:
@@ -78,7 +111,7 @@ def split_by_unit(contents: Contents) -> None:
             )
 
 
-def unstack_scans(contents: Contents, channel: str, reading: str) -> None:
+def _unstack_scans(contents: Contents, channel: str, reading: str) -> None:
     """Give each channel its own column, and each scan one row, at the time of its first reading."""
     codes, channels = pd.factorize(_texts(contents, channel))
     if not 1 < len(channels) <= _MOST_KINDS:

@@ -12,10 +12,11 @@ from rig.common.units import is_unit, same_kind
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
 from rig.tables.text.headers import is_time_name, matches_without_unit, offset_in
-from rig.tables.text.stamps import Stamps, date_sign, read_stamps
+from rig.tables.text.stamps import MONTH_THEN_DAY, Stamps, date_sign, read_stamps
 from rig.tables.time.clocks import (
     DAY,
     EXCEL_DAYS_TO_1970,
+    HOUR,
     Clock,
     clock_of_numbers,
     clock_of_stamps,
@@ -26,6 +27,7 @@ from rig.tables.time.names import (
     DATE_NAMES,
     HAS_TIME_WORD,
     LESSER_TIME_NAME,
+    PART_NAMES,
     TIME_NAME,
     date_order_in,
     fraction_size,
@@ -41,7 +43,14 @@ def find_clocks(contents: Contents, options: TableOptions) -> Clocks:
     if options.time_column is not None:
         clocks = _stated_clock(contents, options.time_column, options)
     else:
-        clocks = _named_clocks(contents, options) or _lesser_clock(contents, options)
+        clocks = _named_clocks(contents, options)
+        if all(PART_NAMES[-1].fullmatch(headers[0]) for headers in clocks):
+            clocks = _clock_in_parts(contents, options) or clocks
+        clocks = (
+            clocks
+            or _lesser_clock(contents, options)
+            or _daily_clock(contents, _stamp_columns(contents), options)
+        )
     return dict(_with_fraction(contents, *each) for each in clocks.items())
 
 
@@ -88,6 +97,34 @@ def _lesser_clock(contents: Contents, options: TableOptions) -> Clocks:
         named = LESSER_TIME_NAME.fullmatch(name.casefold()) and (not unit or _is_of_time(unit))
         if header == contents.heading.time_column or (named and _rises(contents, header)):
             return {(header,): _counter_clock(contents, header, options)}
+    return {}
+
+
+def _clock_in_parts(contents: Contents, options: TableOptions) -> Clocks:
+    numeric = list(filter(contents.is_numeric, contents.columns))
+    headers = [next(filter(name.fullmatch, numeric), "") for name in PART_NAMES]
+    if not all(headers[3:5]) or "max" in map(str.lower, numeric):  # beside it, min is no minute
+        return {}
+    zero = np.zeros(len(contents.lines))
+    year, month, day, hour, minute, second = (_numbers(contents, h) if h else zero for h in headers)
+    if (minute >= 60).any() or (second > 60).any() or (hour % 1 + minute % 1 > 0).any():
+        return {}  # each counts the whole time
+    stamps = replace(Stamps.blank(len(zero)), seconds=hour * HOUR + minute * 60 + second)
+    if all(headers[:3]):
+        written = np.clip(np.nan_to_num(year * 10**4 + month * 100 + day), 0, 10**8 - 1)
+        stamps = replace(stamps, date=(MONTH_THEN_DAY * 10**8 + written).astype(np.int32))
+    used = tuple(filter(None, headers if all(headers[:3]) else headers[3:]))
+    dates = _stamp_columns(contents) if not all(headers[:3]) else {}
+    clocks = _calendar_clock(contents, dates | {used[-1]: stamps}, [], options)
+    return {found[:-1] + used: clock for found, clock in clocks.items()}
+
+
+def _daily_clock(contents: Contents, stamps: dict[str, Stamps], options: TableOptions) -> Clocks:
+    """Dates alone are a clock if no two rows share one."""
+    for header, cells in stamps.items():
+        if _has_dates(cells) and np.diff(cells.date).all():
+            midnights = replace(cells, seconds=np.zeros(len(cells.date)))
+            return {(header,): _stamp_clock(contents, header, midnights, options)}
     return {}
 
 
@@ -138,7 +175,8 @@ def _stated_clock(contents: Contents, name: str, options: TableOptions) -> Clock
             for other, part in _stamp_columns(contents).items()
             if _has_dates(part) != dated and _has_times(part) != timed
         }
-        return _calendar_clock(contents, stamps, [], options)
+        clocks = _calendar_clock(contents, stamps, [], options)
+        return clocks or _daily_clock(contents, stamps, options)
     if not contents.is_numeric(header):
         raise contents.account.error(f"--time-column: '{header}' holds no times that can be read.")
     return {(header,): _counter_clock(contents, header, options)}

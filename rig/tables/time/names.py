@@ -19,6 +19,11 @@ LESSER_TIME_NAME = re.compile(
     r"(?:.*[ _])?(?:milli(?:s|sec(?:ond)?s?)|micros(?:econds)?)(?:\(\))?|ms|msecs?|uptime"
     r"|temps|tiempo|tempo|tijd|czas|時間|时间|時刻"
 )
+# A time of day or a date that is written as one column for each part.
+PART_NAMES = [
+    re.compile(name, re.IGNORECASE)
+    for name in ("year", "month", "day", "hour", "min(?:ute)?", "sec(?:ond)?")
+]
 _UNIT_ENDING = re.compile(
     r"(?i)(.+?)[_ (\[]+(s|secs?|seconds|ms|msec|us|mins?|minutes|h|hrs?|hours|days?)[)\]]?"
 )

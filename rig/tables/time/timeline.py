@@ -12,6 +12,7 @@ from rig.tables.account import Account
 from rig.tables.options import TableOptions
 from rig.tables.text.contents import Contents
 from rig.tables.text.headers import is_time_name
+from rig.tables.text.stamps import Stamps
 from rig.tables.time.changes import in_utc, usual_step, warn_of_changes
 from rig.tables.time.clocks import HOUR, Clock
 from rig.tables.time.columns import Clocks, find_clocks, started
@@ -133,6 +134,11 @@ def _no_time(contents: Contents) -> str:
                 f"no column of times was found. '{header}' holds no time that can be read "
                 f"({example}). Save its times as in 2024-03-19 09:00:00, or {period}"
             )
+    if dates := [header for header, cells in contents.columns.items() if isinstance(cells, Stamps)]:
+        return (
+            f"no column of times was found, and '{dates[0]}' has only dates. Name another column "
+            f"with --time-column, or {period}"
+        )
     return f"no column of times was found. Name it with --time-column, or {period}"
 
 

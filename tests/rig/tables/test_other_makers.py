@@ -130,3 +130,23 @@ def test_a_reading_that_no_sensor_gives(log, unit, value, kept):
 def test_a_monitor_copied_from_a_web_page(log):
     run = log("".join(f"09:00:0{row}.000 ->\xa0Bath\xa0=\xa057.{row}\n" for row in range(3)))
     assert run.channels["Bath"].values.tolist() == [57.0, 57.1, 57.2]
+
+
+@pytest.mark.parametrize(
+    ("header", "date"), [("Year,Month,Day", "2024,3,19"), ("Date", "19.03.2024")]
+)
+def test_a_column_for_each_part_of_the_time(log, header, date):
+    run = log(f"{header},Hour,Minute,Second,T\n{date},9,0,0,20\n{date},9,1,1,21\n")
+    assert (start(run), run.time[1], list(run.channels)) == ("2024-03-19 09:00", 61, ["T"])
+
+
+def test_dates_alone(log):
+    assert log(stamped("2024-03-19", "2024-03-21", header="Date")).time[1] == 2 * 86400
+    with pytest.raises(InputError, match="'Date' has only dates"):
+        log(stamped("2024-03-19", "2024-03-19", header="Date"))
+
+
+def test_channels_that_share_a_column(log):
+    run = log("time,Sensor,Value,Unit\n0,A,20,°C\n0,B,80,°F\n1,A,21,°C\n1,B,81,°F\n")
+    assert (units(run), run.warnings) == ({"A": "°C", "B": "°F"}, [])
+    assert (run.time.tolist(), run.channels["B"].values.tolist()) == ([0, 1], [80, 81])
