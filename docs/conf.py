@@ -18,9 +18,10 @@ default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 maximum_signature_line_length = 80
-napoleon_use_ivar = True
+napoleon_use_ivar, napoleon_use_rtype = True, False
 toc_object_entries_show_parents = "hide"
 html_theme, html_title = "furo", f"boilbench {version}"
+html_show_search_summary = False  # it would need a server
 html_copy_source = html_show_copyright = html_show_sphinx = False
 
 _PACKAGES = ("rig", "reduction", "fitting", "boilbench", "boilbench.design")
@@ -62,6 +63,12 @@ def _as_numpy_style(_app, _kind, _name, _thing, _options, lines: list[str]) -> N
     lines[:] = re.sub(r"(?m)^([\w*, ]+) : ", "\\1\n    ", "\n".join(lines)).split("\n")
 
 
+def _without_factories(_app, _kind, _name, _thing, _options, signature, returned):
+    """A dataclass's `<factory>` is no Python, and would spoil the signature's layout."""
+    return signature and signature.replace("<factory>", "..."), returned
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _complete_page)
     app.connect("autodoc-process-docstring", _as_numpy_style, priority=400)
+    app.connect("autodoc-process-signature", _without_factories)
