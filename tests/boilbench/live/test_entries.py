@@ -136,6 +136,7 @@ def test_a_failed_sensor_is_named(tmp_path):
     assert warning["text"] == "Now: sensor failed (T2 is mostly missing)"
 
 
+@pytest.mark.usefixtures("reducing_here")
 def test_an_interrupted_run_is_taken_up_with_its_conditions(cli, tmp_path):
     (bench := tmp_path / "bench.toml").write_text(TYPED_BENCH, encoding="utf-8")
     brief = ["--no-page", "--duration", 0.05]
@@ -153,6 +154,7 @@ def test_an_interrupted_run_is_taken_up_with_its_conditions(cli, tmp_path):
     assert "log BENCH -o RUN.h5" in cli("log", bench).err
 
 
+@pytest.mark.usefixtures("reducing_here")
 def test_a_run_starts_from_the_corrected_conditions_of_its_campaigns_last(cli, tmp_path):
     (runs := tmp_path / "runs").mkdir()
     replay = ["--replay", TABLE, "--speed", "1e9", "--no-page"]

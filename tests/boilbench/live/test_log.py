@@ -82,6 +82,7 @@ def test_a_missing_instrument_is_an_error_and_not_a_simulation(cli, bench, path)
     assert "nothing to log" in cli("log", ROD, "-o", path).err
 
 
+@pytest.mark.usefixtures("reducing_here")
 def test_a_replay_reduces_to_the_same_points_as_its_source(cli, tmp_path, path):
     fast = ["--speed", "1e9", "--no-page"]
     assert cli("log", ROD, "-o", path, "--replay", TABLE, "--set", "gap=2mm", *fast).status == 0

@@ -1,12 +1,8 @@
 """The page in a real browser."""
 
-from functools import partial
-
 import pytest
 from playwright.sync_api import expect
 
-from boilbench.live import session as session_module
-from boilbench.live.analysis import analyse
 from boilbench.live.earlier import Earlier
 from boilbench.live.session import Session
 from reduction.bench.file import Bench
@@ -21,13 +17,7 @@ MARKUP = "<img src=x onerror=alert(1)> кипить & <b>шумить</b>"
 
 
 @pytest.fixture
-def page(tab, monkeypatch):
-    def in_this_process(bench):
-        worker = partial(analyse, bench=bench)
-        worker.close = lambda: None
-        return worker
-
-    monkeypatch.setattr(session_module, "Worker", in_this_process)
+def page(tab, reducing_here):
     return tab
 
 
