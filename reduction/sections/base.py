@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
@@ -305,7 +306,10 @@ def disagreements(results: Results, names: Sequence[str], of: str) -> Iterator[F
         return
     apart = [results[f"deviation of {name}"] for name in names]
     scores = np.array([significance(each, SMALLEST_DISAGREEMENT) for each in apart])
+    # The worst of many strays further by chance, so they share one comparison's false alarms.
+    comparisons = len(names) if len(names) > 2 else 1
+    limit = -NormalDist().inv_cdf(NormalDist().cdf(-SIGNIFICANT) / comparisons)
     for index, (name, each) in enumerate(zip(names, apart, strict=True)):
-        where = (scores.argmax(axis=0) == index) & (scores[index] > SIGNIFICANT)
+        where = (scores.argmax(axis=0) == index) & (scores[index] > limit)
         size = each.value[worst(each.value, where)]
         yield Finding("sensor_disagrees", where, f"{name} reads {size:+.2f} K from {of}")

@@ -34,6 +34,16 @@ def test_a_disagreeing_sensor_is_named_but_still_used():
     assert point.q_W_m2 == pytest.approx(200e3 + 400 * 0.005 / 5e-4)
 
 
+@pytest.mark.parametrize(("strays", "flags"), [(3.2, ""), (3.6, "sensor_disagrees")])
+def test_the_worst_of_four_sensors_may_stray_further_by_chance(strays, flags):
+    bench = ROD.replace('["Tl"]', '["Tl", "A", "B", "C"]')
+    for name in "ABC":
+        bench = with_channel(bench, f'{name} = {{ unit = "degC", u = "0.1 K" }}')
+    # One of four is off their mean by 3/4 of its error, and that has a u of 0.1 K √(3/4).
+    liquid = {"A": 100, "B": 100, "C": 100 + strays * 0.1 / 0.75**0.5}
+    assert reduce_one(bench, rod_readings() | liquid)[0]["flags"] == flags
+
+
 def test_a_bent_profile_is_told_from_one_bad_sensor():
     readings = rod_readings() | {n: 110 + 500 * x + 3000 * x**2 for n, x in DEPTHS.items()}
     assert reduce_one(ROD, readings)[0]["flags"] == "bent_profile"
