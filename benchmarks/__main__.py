@@ -29,6 +29,10 @@ AIMS: dict[str, dict[str, tuple[str, str, float]]] = {
             for cost in ("time", "memory")
         },
     },
+    "commands": {
+        "report_over_imports": ("time of report over importing pandas and pyplot", "≤", 4),
+        "demo_over_release": ("time of demo over the first release's", "≤", 1),
+    },
     "uncertainty": {"times_faster": ("speed of linear uncertainty over GTC's", "≥", 400)},
     "properties": {"times_faster": ("speed of saturation properties over PropsSI's", "≥", 150)},
     "bootstrap": {"times_faster": ("speed of the bootstrap over a loop of lmfit", "≥", 30)},

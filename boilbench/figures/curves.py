@@ -33,6 +33,7 @@ from rig.common.frames import numbers, words
 
 _MARGIN = 1.25  # around the points, as a ratio
 _FARTHEST_LINE = 5.0  # the axes widen by at most this ratio to show the literature
+_LINE_STEPS = 40
 _DATASET_MARKERS = ("x", "+", "1", "*", "2")
 
 
@@ -57,7 +58,7 @@ def boiling_figure(points: pd.DataFrame, looks: Looks, beside: Beside) -> Figure
         draw_series(panels.alpha, series, "q_W_m2", "alpha_W_m2K", (1e-3, 1e-3))
     shown = pd.concat([points, *(dataset.points for dataset in beside.datasets)])
     q, alpha = numbers(shown, "q_W_m2"), numbers(shown, "alpha_W_m2K")
-    fluxes = np.geomspace(q.min() / _MARGIN, q.max() * _MARGIN, 40)
+    fluxes = np.geomspace(q.min() / _MARGIN, q.max() * _MARGIN, _LINE_STEPS)
 
     handles: list[Artist] = list(looks.legend(points))
     if beside.fit is not None and beside.fit.gives_alpha:
@@ -146,24 +147,31 @@ def _lines(
 
 def _draw_fit(panels: _Panels, fit: Fit, all_series: list[Series]) -> list[Artist]:
     """A line through each series, over its points that the fit covers; one alone gets a band."""
-    handles: list[Artist] = []
-    for series in all_series:
-        covered = fit.predict(series.points, given="q_W_m2", quiet=True)["in_range"]
+    everyone = pd.concat(series.points for series in all_series)
+    in_range = fit.predict(everyone, given="q_W_m2", quiet=True)["in_range"].to_numpy()
+    q, struck_out = numbers(everyone, "q_W_m2"), (words(everyone, STRUCK_OUT) != "").to_numpy()
+    owner = np.repeat(np.arange(len(all_series)), [len(series.points) for series in all_series])
+    colours, typical, fluxes = [], [], []
+    for index, series in enumerate(all_series):
+        own = (owner == index) & ~struck_out
         # A fit of other points is drawn wherever its range reaches.
-        if (own := words(series.points, STRUCK_OUT) == "").any():
-            covered &= own
-        fitted = series.points[covered].sort_values("q_W_m2")
-        if len(fitted) < 2:
-            continue
-        q = np.geomspace(fitted["q_W_m2"].min(), fitted["q_W_m2"].max(), 40)
-        typical = fitted.iloc[np.full(len(q), len(fitted) // 2)].reset_index(drop=True)
-        found = fit.predict(typical.assign(q_W_m2=q), given="q_W_m2", quiet=True)
-        alone = len(all_series) == 1
-        style = {"color": "black" if alone else series.style["color"], "linewidth": 0.8}
-        handles = [panels.plot(q, numbers(found, "alpha_W_m2K"), label="fit", **style)]
-        if alone:
-            ends = [numbers(found, f"alpha_{end}_W_m2K") for end in ("lo", "hi")]
-            handles.append(panels.shade(q, ends[0], ends[1], "95 % prediction band"))
+        rows = np.flatnonzero(in_range & (own if own.any() else owner == index))
+        if len(rows) > 1:
+            colours.append("black" if len(all_series) == 1 else series.style["color"])
+            typical.append(rows[np.argsort(q[rows])[len(rows) // 2]])
+            fluxes.append(np.geomspace(q[rows].min(), q[rows].max(), _LINE_STEPS))
+    if not fluxes:
+        return []
+    states = everyone.iloc[np.repeat(typical, _LINE_STEPS)].reset_index(drop=True)
+    found = fit.predict(states.assign(q_W_m2=np.ravel(fluxes)), given="q_W_m2", quiet=True)
+    alphas = numbers(found, "alpha_W_m2K").reshape(-1, _LINE_STEPS)
+    handles = [
+        panels.plot(flux, alpha, label="fit", color=colour, linewidth=0.8)
+        for flux, alpha, colour in zip(fluxes, alphas, colours, strict=True)
+    ][-1:]
+    if len(all_series) == 1:
+        low, high = (numbers(found, f"alpha_{end}_W_m2K") for end in ("lo", "hi"))
+        handles.append(panels.shade(fluxes[0], low, high, "95 % prediction band"))
     return handles
 
 

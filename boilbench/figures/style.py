@@ -51,6 +51,14 @@ class _Figure(Figure):
         return buffer.getvalue()
 
 
+class _LogTicksInView(LogLocator):
+    """Matplotlib's own goes on for decades beyond the axis, and each tick is costly to make."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        low, high = sorted((vmin, vmax))
+        return [at for at in super().tick_values(vmin, vmax) if 0.999 * low <= at <= 1.001 * high]
+
+
 def new_figure(*, simulated: bool, size: tuple[float, float] = (6.4, 4.2)) -> Figure:
     """An empty figure, `size` in inches, stamped where its data are simulated."""
     figure = _Figure(figsize=size, layout="constrained")
@@ -75,6 +83,7 @@ def dress(axes: Axes, x_label: str, y_label: str, *, log: str = "") -> Axes:
     axes.tick_params(which="both", direction="in", top=True, right=True, labelsize=9)
     axes.grid(color="#e4e4e4", linewidth=0.6)
     axes.set_axisbelow(True)
+    axes.spines[:].set_in_layout(False)  # they add nothing, and measuring them is slow
     return axes
 
 
@@ -158,6 +167,7 @@ def _plain_log_ticks(axis: Axis, low: float, high: float) -> None:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     else:
         steps = (1, 2, 3, 5, 7) if ratio < 15 else (1, 2, 5) if ratio < 1000 else (1,)
-        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_locator(_LogTicksInView(subs=steps))
+    axis.set_minor_locator(_LogTicksInView(subs="auto"))
     axis.set_major_formatter(FuncFormatter(lambda value, _position: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

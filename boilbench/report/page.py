@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from boilbench.report.blocks import Part, is_numeric
 
 # Fixed ids and no date, so that the same points give the same file.
-_REPEATABLE: Any = {"svg.hashsalt": "boilbench", "pdf.fonttype": 42}
+_REPEATABLE: Any = {"svg.hashsalt": "boilbench", "pdf.fonttype": 42, "savefig.format": "svg"}
 _NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -41,6 +41,10 @@ def figure_bytes(figure: Figure, ending: str, *, tight: bool = False) -> bytes:
         warnings.filterwarnings(
             "ignore", "Glyph|Matplotlib currently does not"
         )  # see missing_signs
+        # Laid out once and for all, a figure is spared a trial drawing before each saving.
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(
             buffer,
             format=ending,

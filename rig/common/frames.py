@@ -42,9 +42,11 @@ def tidy(text: str) -> str:
 
 def grouped(*keys: Indices | pd.Series[str]) -> list[Indices]:
     """The positions that share all their keys, in the order in which they first appear."""
-    table = pd.DataFrame({number: np.asarray(key) for number, key in enumerate(keys)})
-    groups = table.groupby(list(table.columns), sort=False).indices.values()
-    return sorted((np.asarray(rows) for rows in groups), key=lambda rows: rows[0])
+    group = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        codes, distinct = pd.factorize(np.asarray(key), use_na_sentinel=False)
+        group = pd.factorize(group * len(distinct) + codes)[0]
+    return np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum())[:-1]
 
 
 def clusters(values: Array, tolerance: float) -> Indices:
