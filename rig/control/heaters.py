@@ -129,6 +129,7 @@ class SuppliedHeater(Heater):
     def beat(self) -> None:
         if self.supply.guard and self.target is not None:
             self.supply.guard.send("beat", self._volts)
+            self._changed = min(self._changed, self._now)
             shows = self._resolved(Measurement(self._volts / 2, 0.0, on=True))
             self._due = min(self._due, time.monotonic() + _SETTLING_SECONDS) if shows else math.inf
 
@@ -172,7 +173,8 @@ class SuppliedHeater(Heater):
             watts = min(watts, most.watts / _OFF_NOMINAL)
         volts = min(self._trim * math.sqrt(watts * (self._resistance or self._nominal)), most.volts)
         if abs(volts - self._volts) > _DEAD_BAND * volts:
-            self._volts, self._changed = volts, self._now
+            # Readings show the old voltage until a heartbeat has carried the new one.
+            self._volts, self._changed = volts, math.inf
             self._readings.clear()
 
     def _resolved(self, measured: Measurement) -> bool:

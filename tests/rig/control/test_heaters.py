@@ -23,14 +23,15 @@ class Load:
     def send(self, _word, volts):
         self.volts = volts * self.gain
 
-    def run(self, rows):
+    def run(self, rows, beat_every=1):
         for _ in range(rows):
             self.now += 1
             self.latest = Report(Measurement(self.volts, self.volts / self.ohms, True))
             self.powers.append(self.volts**2 / self.ohms)
             if fault := self.heater.follow(self.now, {}):
                 return fault
-            self.heater.beat()
+            if self.now % beat_every == 0:
+                self.heater.beat()
         return ""
 
 
@@ -44,6 +45,16 @@ def test_the_measured_power_is_held_and_not_overshot(ohms, gain):
     load.ohms *= 1.1
     assert load.run(6) == ""
     assert load.powers[-1] == pytest.approx(400, rel=1e-3)
+
+
+@pytest.mark.parametrize("beat_every", [2, 3, 4])
+def test_a_small_step_is_not_overshot_while_slow_sensors_delay_the_heartbeat(beat_every):
+    load = Load(12)
+    load.heater.aim(300.0)
+    load.run(12)
+    load.heater.aim(320.0)
+    assert load.run(24, beat_every) == ""
+    assert max(load.powers) == pytest.approx(320, rel=1e-3)
 
 
 @pytest.mark.parametrize(
