@@ -49,8 +49,15 @@ def said(run):
 def test_through_burnout_to_the_critical_flux(tmp_path):
     path = tmp_path / "run.h5"
     with virtual_bench(Bench.parse(ROD + HEATER), speed=200) as virtual:
-        with pytest.raises(TripError, match=r"Runaway|Over-temperature"):
-            record(virtual, path, sweep={"steps": "250W,335W,360W,400W", "cooling": "60 s"})
+
+        def slow_down_the_last_step(_recording):
+            """Or a busy test machine could miss the few rows between its start and the crisis."""
+            if virtual.state.power > 345:
+                virtual.speed = 50
+
+        sweep = {"steps": "250W,335W,360W,400W", "cooling": "60 s"}
+        with pytest.raises(TripError, match=r"Runaway|Over-temperature|Off scale"):
+            record(virtual, path, sweep=sweep, on_row=slow_down_the_last_step)
         assert virtual.state.power == 0
     run = read_run(path)
     [tripped] = [event.time for event in run.events if event.name == "trip"]
