@@ -59,7 +59,7 @@ _TIME = (
 )
 _TIME_IN_A_NAME = r"(?P<h>00)(?P<dash>[-.]?)(?P<min>00)(?P=dash)(?P<s>00)(?:\.(?P<fraction>0+))?"
 _FORMS = [
-    re.compile(f"(?:(?:date|time) ?[=:] ?)?{form}")
+    f"(?:(?:date|time) ?[=:] ?)?{form}"  # compiled when first tried, which reading a run never does
     for form in (
         *(rf"{date}(?:(?:t|_|,?\s+){_TIME})?" for date in _DATES),
         *(rf"{date}[t_ ]{_TIME_IN_A_NAME}{_ZONE}" for date in _DATES[:2]),
@@ -168,7 +168,7 @@ def _form(shape: str) -> re.Match[str] | None:
     shape = shape.strip().lower()
     if shape.count("0") < 3:
         return None
-    return next(filter(None, (form.fullmatch(shape) for form in _FORMS)), None)
+    return next(filter(None, (re.fullmatch(form, shape) for form in _FORMS)), None)
 
 
 class _Parts:
