@@ -120,7 +120,8 @@ def _frozen(signals: Signals, name: str, flat: Mask, windows: Selection, peers: 
 def is_noisy(readings: Array) -> bool:
     steps = np.diff(readings)
     reversals = steps[1:] * steps[:-1] < 0
-    return len(reversals) >= _FEWEST_FROZEN_ROWS and reversals.mean() > _LEAST_SHARE_OF_REVERSALS
+    enough = len(reversals) >= _FEWEST_FROZEN_ROWS
+    return enough and float(reversals.mean()) > _LEAST_SHARE_OF_REVERSALS
 
 
 def _noise_loadings(found: Averages) -> Array:
