@@ -29,8 +29,16 @@ function cell(measured = [], planned = [], wishes) {
   );
 }
 
+const axes = (settings) => ["sample", "gap", "pressure"].map((factor) => levels(settings, factor));
+
 function table(fluid, settings, at) {
-  const [samples, gaps, pressures] = ["sample", "gap", "pressure"].map((factor) => levels(settings, factor));
+  const [samples, allGaps, pressures] = axes(settings);
+  // A gap or a pressure that only the plan has gets just the columns that the plan fills.
+  const [, usualGaps, usualPressures] = axes(settings.filter((one) => !plan.runs.includes(one)));
+  const gaps = (pressure) => {
+    const own = levels(settings.filter((one) => FACTORS.pressure.text(one) === pressure), "gap");
+    return allGaps.filter((gap) => own.includes(gap) || (usualPressures.includes(pressure) && usualGaps.includes(gap)));
+  };
   const parting = () => element("td", { className: "parting" });
   const link = (factor, text) => element("a", { href: address("curves", { [factor]: text }) }, text);
   const head = element(
@@ -40,19 +48,19 @@ function table(fluid, settings, at) {
       "tr",
       {},
       element("th", {}, fluid),
-      ...pressures.flatMap((p) => [parting(), element("th", { colSpan: gaps.length }, link("pressure", p))]),
+      ...pressures.flatMap((p) => [parting(), element("th", { colSpan: gaps(p).length }, link("pressure", p))]),
     ),
     element(
       "tr",
       {},
       element("th"),
-      ...pressures.flatMap(() => [parting(), ...gaps.map((gap) => element("th", {}, gap))]),
+      ...pressures.flatMap((p) => [parting(), ...gaps(p).map((gap) => element("th", {}, gap))]),
     ),
   );
   const row = (sample) => {
     const cells = pressures.flatMap((pressure) => [
       parting(),
-      ...gaps.map((gap) => at({ fluid, sample, gap, pressure })),
+      ...gaps(pressure).map((gap) => at({ fluid, sample, gap, pressure })),
     ]);
     return element("tr", {}, element("th", {}, link("sample", sample)), ...cells);
   };
@@ -72,7 +80,8 @@ export function showGrid() {
   };
   const fluids = grouped([...series, ...plan.runs], FACTORS.fluid.text);
   $("#grid").replaceChildren(...[...fluids].map(([fluid, settings]) => table(fluid, settings, at)));
-  const cells = document.querySelectorAll("#grid tbody td:not(.parting)").length;
+  const size = (own) => axes(own).reduce((product, axis) => product * axis.length, 1);
+  const cells = [...grouped(series, FACTORS.fluid.text).values()].reduce((sum, own) => sum + size(own), 0);
   $("#measured-title").textContent = cells
     ? `Usable points: ${measured.size} of ${counted(cells, "setting")} measured`
     : "No usable point yet";
