@@ -91,6 +91,7 @@ def _meet(port: str) -> _Instrument:
         if "preset" not in model.model_fields:
             raise
         tell(str(error))
+        tell("A preset names the instrument's model. `supply` is any plain SCPI power supply.")
         instrument = ask("Its preset (Ctrl-C if none fits)", settings_with)
     if instrument.found.readings:
         say(instrument.found.identity)

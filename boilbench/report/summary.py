@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from boilbench.figures.series import by_pool
+from boilbench.figures.sketch import role_text
 from boilbench.report.blocks import Block, Bullets, Formula, Part, TableBlock, Text, text_cells
 from boilbench.report.experiment import run_dates, span
 from boilbench.report.study import ReportedWork
@@ -124,8 +125,13 @@ def _shortened(warning: str) -> str:
 def _standing_limits(study: ReportedWork) -> Iterator[str]:
     """What limits the results even where nothing is wrong."""
     if not (shares := budget_shares(study.points)).empty:
+        name = shares.columns[0]
+        roles = (
+            each["channels"][name]["role"] for each in study.setups if name in each["channels"]
+        )
+        source = next((f"the channel {name} ({role_text(role)})" for role in roles), name)
         yield (
-            f"The largest source of uncertainty is {shares.columns[0]}, with "
+            f"The largest source of uncertainty is {source}, with "
             f"{100 * shares.iloc[:, 0].mean():.0f} % of the variance on average."
         )
     if (fit := study.fit) is not None:

@@ -87,8 +87,8 @@ def warnings_of_ranking(scores: list[Score]) -> Iterator[str]:
         )
     if not most:
         yield (
-            "No point lies within the range of any correlation, so the order is by the "
-            "deviation outside the ranges."
+            "No point lies within the range of any correlation: each was made for other "
+            "conditions, such as a plain surface or an open pool. They are ranked all the same."
         )
     elif best.status in (Evidence.UNCONFIRMED, Evidence.INFERRED):
         yield f"{best.name} comes first, but is {best.status}. {best.evidence}"

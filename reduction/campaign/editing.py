@@ -74,6 +74,8 @@ class CampaignEditor:
         for correction in corrections:
             after = with_correction(after, correction)
         added = self._written(after)[len(self._written(before)) :]
+        if added and self._written(before)[-len(added) :] == added:
+            raise InputError(f"{self.path} ends with that very correction already.")
         return self._apply(_Edit(before, after, partial(self._without, added)))
 
     def remove(self, number: int, *, seen: str | None = None) -> ReducedCampaign:

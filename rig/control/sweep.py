@@ -19,7 +19,10 @@ _VERDICTS_IN_A_ROW = 5  # so that a step which has only just passed leaves no do
 _ROWS_TO_REACH = 15  # and as many seconds, before a power that is not reached raises an alarm
 _CONFIRMING_SECONDS = 3.0
 _REMINDING_SECONDS = 30.0
-_MAY_BE_ON = "THE HEATER MAY STILL BE ON: switch it off by hand."
+_MAY_BE_ON = (
+    "THE HEATER MAY STILL BE ON: switch it off by hand. "
+    "The guard process may go on trying to, for an hour."
+)
 
 
 class TripError(RuntimeError):

@@ -120,8 +120,10 @@ def command(
     asked = {key: value for key, value in flags.items() if value is not None}
     if (asked or dry_run) and (steps is None or replay):
         raise InputError(
-            "--dry-run, --min-time, --max-time and --degas need --sweep, which does not go with "
-            "--replay. For the steps in the bench file, write --sweep bench."
+            "A sweep and its flags do not go with --replay."
+            if replay
+            else "--dry-run, --min-time, --max-time and --degas need --sweep. Give it the steps, "
+            "or write --sweep bench for those in the bench file."
         )
     before = read_run(interrupted_run) if interrupted_run else None
     output = output or (interrupted_run and unused_name(interrupted_run))

@@ -87,6 +87,8 @@ def command(
         for name, url in virtual.ports.items():
             say(f"{name}: simulated {bench.instruments[name].driver} instrument on {url}")
         say(f'Log it from another terminal: boilbench log "{to_log}" -o RUN.h5')
+        if to_log not in (bench_file, output):
+            say("That file lasts only as long as this command runs.")
         sys.stdout.flush()
         tell(f"{controls.HELP}\n{controls.status(virtual)}")
         _serve(virtual, cues, typed)

@@ -144,6 +144,14 @@ def test_any_text_stays_text(text, words, place):
     assert tomllib.loads(shorter) == tomllib.loads(text)
 
 
+def test_a_repeated_command_adds_nothing(path):
+    CampaignEditor(path).add(correction := {"why": "Misread", "set": {"gap": "4 mm"}})
+    once = path.read_bytes()
+    with pytest.raises(InputError, match="ends with that very correction"):
+        CampaignEditor(path).add(correction)
+    assert path.read_bytes() == once
+
+
 def test_the_shell_can_do_the_same(cli, path):
     given = ["--run", "rod", "--between", "0s", "20min", "--points", "exclude"]
     told = cli("correct", path, "--why", "foam", *given, "--bench", "channels.T1.gain=1.0001").out
