@@ -24,19 +24,23 @@ SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 
 
-def install(extra: str) -> None:
-    """Install the project with an extra, unless that is done and pyproject.toml is unchanged."""
-    stamp = ENVIRONMENT / f"installed-{extra}"
+def install(*extras: str) -> None:
+    """Install the project with extras, unless that is done and pyproject.toml is unchanged."""
+    stamps = [ENVIRONMENT / f"installed-{extra}" for extra in extras]
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if stamp.exists() and stamp.read_text() == wanted:
+    if all(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
         return
     print(f"Installing into {ENVIRONMENT}. This is done only once.", file=sys.stderr)
     if not any(SCRIPTS.glob("pip*")):
         venv.create(ENVIRONMENT, with_pip=True)
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", f".[{extra}]"], cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The installation failed: see pip's message above.")
-    stamp.write_text(wanted)
+    installers = [[PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]]
+    if any(SCRIPTS.glob("uv*")):  # far quicker, but it does not read pip's settings
+        installers.insert(0, [PYTHON, "-m", "uv", "pip", "install"])
+    project = ["--quiet", "--editable", f".[{','.join(extras)}]"]
+    if all(subprocess.call([*one, *project], cwd=ROOT, stdout=sys.stderr) for one in installers):
+        sys.exit("The installation failed: see the message above.")
+    for stamp in stamps:
+        stamp.write_text(wanted)
 
 
 def call(command: list[str], folder: Path | None = None) -> int:
@@ -50,8 +54,7 @@ def call(command: list[str], folder: Path | None = None) -> int:
 
 
 def lint() -> int:
-    install("test")  # mypy reads the types of the optional libraries too
-    install("lint")
+    install("test", "lint")  # mypy reads the types of the optional libraries too
     checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
     return max(call([str(SCRIPTS / tool), *rest], ROOT) for tool, *rest in checks)
 
