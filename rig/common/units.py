@@ -212,9 +212,10 @@ def _parse_unit(unit: str) -> Any:
         raise InputError(f"'{unit}' is a gauge pressure. Use an absolute one, or add an offset.")
     if spelled and not _UNIT.fullmatch(spelled):
         raise unknown
+    registry = _registry()  # a broken installation is no unknown unit
     try:
-        parsed = _registry().parse_units(spelled)
-        _registry().Quantity(1.0, parsed).to_base_units()
+        parsed = registry.parse_units(spelled)
+        registry.Quantity(1.0, parsed).to_base_units()
     except Exception as error:  # pint's parser lets many kinds of error through
         raise unknown from error
     return parsed
