@@ -102,9 +102,8 @@ def main(arguments: list[str]) -> int:
         return lowest(arguments[1:])
     if arguments[0] == "test":
         install("test")
-        return call(
-            [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]], ROOT
-        )
+        workers = ["-n", "auto", "--maxprocesses=4", "--dist=worksteal"]
+        return call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], ROOT)
     if arguments[0] == "benchmark":
         install("benchmark")
         return call([PYTHON, "-m", "benchmarks", *arguments[1:]], ROOT)

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from dataclasses import dataclass
@@ -15,6 +16,13 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 PUBLIC = Path(os.environ.get("BOILBENCH_PUBLIC_DATA", ROOT.parent / "shared"))
 NO_PUBLIC_DATA = "the public data sets are absent; see docs/contributing.md"
+
+gc.set_threshold(200_000)  # as the command does: at the default, a tenth of the time goes there
+
+
+def pytest_collection_modifyitems(items):
+    """The manual's examples take longest. Started last, they would leave other workers idle."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
 
 
 @pytest.hookimpl(wrapper=True)
