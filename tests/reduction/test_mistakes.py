@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reduction import Campaign, reduce_files
-from validation.mistakes.laboratory import ROWS_PER_STEP, campaign
+from validation.mistakes.laboratory import PERIOD, ROWS_PER_STEP, WALL, campaign
 from validation.mistakes.planted import MISTAKES, names_cause
 from validation.mistakes.trial import false_alarms
 
@@ -62,3 +62,20 @@ def test_an_odd_diameter_and_exchanged_digits_come_with_their_corrections(tmp_pa
 
 def test_a_clean_campaign_raises_nothing():
     assert false_alarms(1) == []
+
+
+@pytest.mark.parametrize(("sensors", "flagged"), [(WALL, True), (["T1"], False)])
+def test_a_little_settling_counts_only_where_the_body_shows_it(tmp_path, sensors, flagged):
+    (log,) = campaign("plate", np.random.default_rng(1))[:1]
+    seconds = PERIOD * np.arange(ROWS_PER_STEP)
+    log.readings = {
+        name: np.full(ROWS_PER_STEP, values[2 * ROWS_PER_STEP - 1])
+        for name, values in log.readings.items()
+    }
+    for name in (*WALL, "L1", "L2"):
+        log.bench["channels"][name]["u"] = "0.01 K"
+        log.readings[name] += np.random.default_rng(list(name.encode())).normal(0, 0.002, 120)
+    for name in sensors:  # 0.15 K short of its final value, when the run ends
+        log.readings[name] -= 0.15 * np.exp((seconds[-1] - seconds) / 300)
+    points = reduce_files(written([log], tmp_path)).points
+    assert ["unsettled" in flags for flags in points["flags"]] == [flagged]
