@@ -18,7 +18,7 @@ from rig.common.arrays import Array
 from rig.common.constants import ZERO_CELSIUS
 from rig.common.units import conversion, parse_quantity, same_kind
 
-_SMALLEST_UNSETTLED, _SMALLEST_UNSETTLED_ALONE = 0.05, 0.25  # K
+_SMALLEST_UNSETTLED, _SMALLEST_IN_A_FEW = 0.05, 0.25  # K
 _SMALLEST_POWER_STEP = 0.02  # relative
 _SMALLEST_NEW_PLATEAU = 0.5  # K
 _RANGE_MARGIN = 1.05  # a needle goes a little past the last mark
@@ -105,10 +105,9 @@ def _check_steadiness(last: Evaluated) -> Iterator[Finding]:
     at = worst(drift, where)
     yield Finding("drift", where, f"{name[at]} moves by {60 * drift[at]:+.2f} K/min")
     name, remaining = _largest(by_sensor := section_remaining(bench, windows))
-    # Now and then noise mimics a little settling in one sensor. A body moves them all.
+    # Now and then noise mimics a little settling in a sensor or two. A body moves most of them.
     moving = sum(np.abs(each) > np.abs(remaining) / 4 for each in by_sensor.values())
-    alone = (len(by_sensor) > 1) & (moving == 1)
-    smallest = np.where(alone, _SMALLEST_UNSETTLED_ALONE, _SMALLEST_UNSETTLED)
+    smallest = np.where(2 * moving > len(by_sensor), _SMALLEST_UNSETTLED, _SMALLEST_IN_A_FEW)
     where = last.settling_dominates & (np.abs(remaining) > smallest)
     at = worst(remaining, where)
     yield Finding("unsettled", where, f"{name[at]} has about {remaining[at]:+.2f} K to go")

@@ -300,15 +300,18 @@ def deviations(x: Inputs, names: Sequence[str]) -> dict[str, Array]:
 SMALLEST_DISAGREEMENT = 0.05  # K
 
 
+def significant_among(comparisons: int) -> float:
+    """The worst of many strays further by chance, so they share one comparison's false alarms."""
+    return -NormalDist().inv_cdf(NormalDist().cdf(-SIGNIFICANT) / comparisons)
+
+
 def disagreements(results: Results, names: Sequence[str], of: str) -> Iterator[Finding]:
     """Names, per point, the sensor that is farthest out, if it is significantly so."""
     if len(names) < 2:
         return
     apart = [results[f"deviation of {name}"] for name in names]
     scores = np.array([significance(each, SMALLEST_DISAGREEMENT) for each in apart])
-    # The worst of many strays further by chance, so they share one comparison's false alarms.
-    comparisons = len(names) if len(names) > 2 else 1
-    limit = -NormalDist().inv_cdf(NormalDist().cdf(-SIGNIFICANT) / comparisons)
+    limit = significant_among(len(names) if len(names) > 2 else 1)
     for index, (name, each) in enumerate(zip(names, apart, strict=True)):
         where = (scores.argmax(axis=0) == index) & (scores[index] > limit)
         size = each.value[worst(each.value, where)]

@@ -20,6 +20,7 @@ from reduction.sections.base import (
     Use,
     failures,
     significance,
+    significant_among,
     uses,
     without,
     worst,
@@ -207,14 +208,16 @@ class Rod(BoilingSection):
         residuals = [results[f"residual of {name}"] for name in self.depths]
         scores = np.array([significance(each, SMALLEST_DISAGREEMENT) for each in residuals])
         outlying, bent = scores.max(axis=0), np.zeros(scores.shape[1])
+        # With one sensor to spare, the bow and all the residuals are one and the same test.
+        limit = significant_among(len(residuals) + 1 if len(residuals) > self._unknowns + 1 else 1)
         if "bend" in results:
             bow = results["bend"]
             bent = significance(bow, SMALLEST_DISAGREEMENT)
-            where = (bent > SIGNIFICANT) & (bent >= _AS_LIKELY * outlying)
+            where = (bent > limit) & (bent >= _AS_LIKELY * outlying)
             size = abs(bow.value[worst(bow.value, where)])
             yield Finding("bent_profile", where, f"the profile bows by {size:.2f} K")
         for index, (name, residual) in enumerate(zip(self.depths, residuals, strict=True)):
-            where = (scores.argmax(axis=0) == index) & (outlying > SIGNIFICANT)
+            where = (scores.argmax(axis=0) == index) & (outlying > limit)
             where &= outlying >= _AS_LIKELY * bent
             size = residual.value[worst(residual.value, where)]
             yield Finding(
